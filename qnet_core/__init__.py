@@ -1,0 +1,54 @@
+"""Queues and queueing networks. The names listed here are the public interface; submodules are internal."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from qnet_core.formats.files import load, save
+from qnet_core.model import ModelError, UnstableError, change, from_dict
+
+if TYPE_CHECKING:
+    from qnet_core.measurement.fitting import fit
+    from qnet_core.planning.purchase import cheapest
+    from qnet_core.planning.seeking import seek
+    from qnet_core.planning.sweeping import sweep
+    from qnet_core.simulation.runner import simulate
+    from qnet_core.solvers.curves import curve
+    from qnet_core.solvers.dispatch import solve
+
+__all__ = [
+    "ModelError",
+    "UnstableError",
+    "change",
+    "cheapest",
+    "curve",
+    "fit",
+    "from_dict",
+    "load",
+    "save",
+    "seek",
+    "simulate",
+    "solve",
+    "sweep",
+]
+
+# Imported on first use, so that a single-queue answer does not wait for numba or pandas.
+_HOMES = {
+    "cheapest": "planning.purchase",
+    "curve": "solvers.curves",
+    "fit": "measurement.fitting",
+    "seek": "planning.seeking",
+    "simulate": "simulation.runner",
+    "solve": "solvers.dispatch",
+    "sweep": "planning.sweeping",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'qnet_core' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"qnet_core.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""From counters and load tests to a model."""

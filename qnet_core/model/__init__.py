@@ -1,0 +1,9 @@
+"""The frozen model types, and the ways to make and change them."""
+
+from qnet_core.model.errors import ModelError, UnstableError
+from qnet_core.model.network import JobClass, Network, Station
+from qnet_core.model.parsing import Model, from_dict
+from qnet_core.model.paths import change
+from qnet_core.model.queue import Queue
+
+__all__ = ["JobClass", "Model", "ModelError", "Network", "Queue", "Station", "UnstableError", "change", "from_dict"]

@@ -1,0 +1,32 @@
+"""What differs between two models."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from qnet_core.model.parsing import Model
+from qnet_core.model.paths import Keys
+
+
+class Difference(NamedTuple):
+    keys: Keys
+    old: Any  # None where the model leaves the key out
+    new: Any
+
+
+def differences(old: Model, new: Model) -> list[Difference]:
+    return list(_walk(_named(old), _named(new), ()))
+
+
+def _named(model: Model) -> dict[str, Any]:
+    content = model.to_dict()
+    for group in content.keys() & {"classes", "stations"}:
+        content[group] = {part["name"]: part for part in content[group]}
+    return content
+
+
+def _walk(old: Any, new: Any, keys: Keys) -> Iterator[Difference]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old | new:
+            yield from _walk(old.get(key), new.get(key), (*keys, key))
+    elif old != new:
+        yield Difference(keys, old, new)

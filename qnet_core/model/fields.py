@@ -1,0 +1,248 @@
+"""The kinds of value that a model holds, each with the reader that validates it."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
+from typing import Annotated, Any, NoReturn, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, model_validator
+
+from qnet_core import limits
+from qnet_core.model import units
+from qnet_core.model.errors import ModelError, quote, suggest
+
+V = TypeVar("V")
+Reader = Callable[[Any, str], Any]  # the value and the model's time unit
+
+
+class FrozenMap(dict[str, V]):
+    """A dict that can't be changed, so that a model is frozen all the way down and can be hashed."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, V]]]:
+        return FrozenMap, (dict(self),)
+
+    def _refuse(self, *args: object, **kwargs: object) -> NoReturn:
+        raise TypeError("a model is frozen; use change() to make a new one")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+
+def fold(key: object) -> str:
+    """A key as the format spells it: 'Service Time', 'serviceTime' and 'SERVICE-TIME' are `service_time`."""
+    return re.sub(
+        r"[\s_-]+", "_", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z])(?=CV$)", "_", str(key).strip())
+    ).lower()
+
+
+class Part(BaseModel):
+    """A frozen mapping with known keys, in any letter case. An empty value counts as not given."""
+
+    model_config = ConfigDict(frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, content: Any) -> dict[str, Any]:
+        if not isinstance(content, Mapping):
+            raise ModelError(f"expected keys and values, but found {quote(content)}.")
+        known = cls.model_fields
+        found: dict[str, Any] = {}
+        for key, value in content.items():
+            name = key if key in known else fold(key)
+            if name not in known:
+                raise ModelError(f"unknown key {quote(key)}. {suggest(name, known)}", (str(key),))
+            if name in found:
+                raise ModelError(f"{name} is given twice; keep one.", (str(key),))
+            found[name] = value
+        return {name: value for name, value in found.items() if value is not None}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The file's content: plain JSON values, with defaults left out."""
+        fields = type(self).model_fields
+        return {name: _plain(value) for name, spec in fields.items() if (value := getattr(self, name)) != spec.default}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Part):
+        return value.to_dict()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    return "inf" if value == math.inf else value
+
+
+def field(reader: Reader) -> PlainValidator:
+    return PlainValidator(lambda value, info: reader(value, _time_unit(info)))
+
+
+def _time_unit(info: ValidationInfo) -> str:
+    return str((info.context or {}).get("time_unit", "s"))
+
+
+def amount(reader: Reader, *, positive: bool = False, most: float = limits.LARGEST) -> Reader:
+    def read(value: Any, unit: str) -> float:
+        number: float = reader(value, unit)
+        if number < 0 or (positive and number == 0):
+            raise ValueError("it must be above 0" if positive else "it can't be negative; use 0 or more")
+        if number > most:
+            raise ValueError(f"it must be at most {most:g}")
+        if 0 < number < limits.SMALLEST:
+            raise ValueError(f"it must be at least {limits.SMALLEST:g}{'' if positive else ', or 0'}")
+        return number
+
+    return read
+
+
+def whole(least: int, most: int, *, unlimited: bool = False) -> Reader:
+    def read(value: Any, unit: str) -> float:
+        if unlimited and isinstance(value, str | float) and str(value).strip().lower() in _UNLIMITED:
+            return math.inf
+        number = units.read_number(value)
+        if number != int(number) or number < least:
+            raise ValueError(f"it must be a whole number, {least} or more")
+        if number > most:
+            raise ValueError(f"the limit is {most:,}")
+        return int(number)
+
+    return read
+
+
+_UNLIMITED = ("inf", ".inf", "infinite", "infinity", "∞", "unlimited")
+
+
+def choice(*options: str) -> Reader:
+    def read(value: Any, unit: str) -> str:
+        if not isinstance(value, str) or fold(value) not in options:
+            raise ValueError(f"it must be {', '.join(options[:-1])} or {options[-1]}")
+        return fold(value)
+
+    return read
+
+
+def read_name(value: Any, unit: str = "s") -> str:
+    if isinstance(value, bool) or not isinstance(value, str | Real):
+        raise ValueError("it must be text")
+    name = " ".join(read_text(value if isinstance(value, str) else quote(value)).split())
+    if not 0 < len(name) <= limits.NAME_LENGTH:
+        raise ValueError(f"it must have 1 to {limits.NAME_LENGTH} characters")
+    return name
+
+
+def read_text(value: Any, unit: str = "s") -> str:
+    if not isinstance(value, str):
+        raise ValueError("it must be text")
+    if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]", value):
+        raise ValueError("it holds a control character; remove it")
+    return value
+
+
+def read_time_unit(value: Any, unit: str = "s") -> str:
+    name = units.unit_named(value) if isinstance(value, str) else None
+    if name is None or name not in units.SECONDS:
+        raise ValueError("it must be ms, s, min, h or day")
+    return name
+
+
+def _item(reader: Reader, value: Any, unit: str, key: str | int) -> Any:
+    """Read one entry of a list or mapping, so that a complaint names the entry."""
+    label = f"entry {key + 1}" if isinstance(key, int) else f"for {quote(key)}"
+    try:
+        return reader(value, unit)
+    except ModelError as error:
+        raise ModelError(f"{label} {error}", (key, *error.location)) from None
+    except ValueError as error:
+        raise ModelError(f"{label} is {quote(value)}: {error}.", (key,)) from None
+
+
+def series(reader: Reader) -> Reader:
+    def read(value: Any, unit: str) -> tuple[Any, ...]:
+        if not isinstance(value, list | tuple | range | np.ndarray) or np.shape(value[:0]) != (0,) or not len(value):
+            raise ValueError("it must be a list such as [1, 2, 3]")
+        if len(value) > limits.LIST_LENGTH:
+            raise ValueError(f"the limit is {limits.LIST_LENGTH:,} entries")
+        return tuple(_item(reader, item, unit, index) for index, item in enumerate(value))
+
+    return read
+
+
+def by_name(reader: Reader) -> Reader:
+    def read(value: Any, unit: str) -> FrozenMap[Any]:
+        if not isinstance(value, Mapping):
+            raise ValueError("it must map names to values, as in {name: value}")
+        given = {key: item for key, item in value.items() if item is not None}
+        found = FrozenMap({read_name(key): _item(reader, item, unit, read_name(key)) for key, item in given.items()})
+        if len(found) < len(given):
+            raise ValueError("a name is given twice; keep one")
+        return found
+
+    return read
+
+
+def per_class(reader: Reader) -> Reader:
+    mapping = by_name(reader)
+    return lambda value, unit: mapping(value, unit) if isinstance(value, Mapping) else reader(value, unit)
+
+
+def given(part: Part, names: Iterable[str]) -> list[str]:
+    """Those of `names` that differ from their defaults."""
+    return [name for name in names if getattr(part, name) != type(part).model_fields[name].default]
+
+
+def _share(value: Any, unit: str) -> float:
+    return units.read_share(value)
+
+
+def _version(value: Any, unit: str) -> int:
+    if units.read_number(value) != 1:
+        raise ValueError("this release reads format version 1; a later version needs a newer qnet")
+    return 1
+
+
+time = amount(units.read_time)
+rate = amount(units.read_rate)
+ratio = amount(_share)
+_cv = amount(_share, most=limits.CV)
+_probabilities = by_name(amount(_share, most=1 + 1e-6))
+
+Version = Annotated[int, field(_version)]
+Name = Annotated[str, field(read_name)]
+Title = Annotated[str, field(lambda value, unit: "" if value == "" else read_name(value))]
+Text = Annotated[str, field(read_text)]
+TimeUnit = Annotated[str, field(read_time_unit)]
+Time = Annotated[float, field(time)]
+OptionalTime = Annotated[float | None, field(time)]
+PositiveTime = Annotated[float | None, field(amount(units.read_time, positive=True))]
+Rate = Annotated[float | None, field(rate)]
+Rates = Annotated[tuple[float, ...] | None, field(series(rate))]
+PositiveRates = Annotated[tuple[float, ...] | None, field(series(amount(units.read_rate, positive=True)))]
+Speeds = Annotated[tuple[float, ...] | None, field(series(amount(_share, positive=True)))]
+Cv = Annotated[float, field(_cv)]
+Cost = Annotated[float | None, field(amount(lambda value, unit: units.read_number(value)))]
+Population = Annotated[int | None, field(whole(0, limits.POPULATION))]
+Servers = Annotated[float, field(whole(1, limits.SERVERS, unlimited=True))]  # an int, or math.inf
+Capacity = Annotated[float, field(whole(1, limits.SERVERS, unlimited=True))]  # an int, or math.inf
+Discipline = Annotated[str, field(choice("fcfs", "lcfs", "ps"))]
+ClassTimes = Annotated[float | Mapping[str, float] | None, field(per_class(time))]
+ClassVisits = Annotated[float | Mapping[str, float] | None, field(per_class(ratio))]
+ClassCvs = Annotated[float | Mapping[str, float], field(per_class(_cv))]
+Shares = Annotated[Mapping[str, float] | None, field(_probabilities)]
+Routing = Annotated[Mapping[str, Mapping[str, float]] | None, field(by_name(_probabilities))]
+Policies = Annotated[Mapping[str, str] | None, field(by_name(choice("probability", "shortest_queue", "round_robin")))]
+
+
+class Document(Part):
+    """What every model file starts with."""
+
+    qnet: Version = 1
+    kind: str
+    name: Title = ""
+    description: Text = ""
+    time_unit: TimeUnit = "s"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"qnet": self.qnet, **super().to_dict()}

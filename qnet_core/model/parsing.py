@@ -1,0 +1,70 @@
+"""From a file's content to a model, with errors in the user's terms."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from qnet_core.model import fields
+from qnet_core.model.errors import Location, ModelError, quote
+from qnet_core.model.network import Network
+from qnet_core.model.queue import Queue
+
+Model = Queue | Network
+P = TypeVar("P", bound=fields.Part)
+
+_KINDS = ("queue", "network")
+_OWNERS = {"stations": "Station", "classes": "Class", "scenarios": "Scenario"}
+
+
+def from_dict(mapping: Mapping[str, Any]) -> Model:
+    """A frozen, validated model from the content of a model file."""
+    if not isinstance(mapping, Mapping):
+        raise ModelError(f"A model is keys and values, starting with kind: queue or network; found {quote(mapping)}.")
+    kind = lookup(mapping, "kind") or ("network" if lookup(mapping, "stations") is not None else "queue")
+    if not isinstance(kind, str) or fields.fold(kind) not in _KINDS:
+        raise ModelError(f"kind is {quote(kind)}: it must be queue or network.", ("kind",))
+    content = {key: value for key, value in mapping.items() if fields.fold(key) != "kind"}
+    try:
+        time_unit = fields.read_time_unit(lookup(mapping, "time_unit"))
+    except ValueError:
+        time_unit = "s"  # absent, or reported with the other fields
+    content["kind"] = fields.fold(kind)
+    return validate(Queue, content, time_unit) if content["kind"] == "queue" else validate(Network, content, time_unit)
+
+
+def validate(part: type[P], content: Any, time_unit: str) -> P:
+    try:
+        return part.model_validate(content, context={"time_unit": time_unit})
+    except ValidationError as failure:
+        raise _explain(failure.errors()[0], content) from None
+
+
+def lookup(content: Any, key: str | int) -> Any:
+    """An entry of a list, or of a mapping whose keys may be in any case; None if there is none."""
+    if isinstance(key, int):
+        return content[key] if isinstance(content, list | tuple) and key < len(content) else None
+    if not isinstance(content, Mapping):
+        return None
+    if key in content:
+        return content[key]
+    return next((value for name, value in content.items() if fields.fold(name) == key), None)
+
+
+def _explain(error: Any, content: Any) -> ModelError:
+    location: Location = tuple(error["loc"])
+    cause = error.get("ctx", {}).get("error")
+    key = location[-1] if location and isinstance(location[-1], str) else None
+    if isinstance(cause, ModelError):
+        message = f"{key} {cause}" if key else str(cause)
+        location += cause.location
+    elif error["type"] == "missing":
+        message = f"{key} is missing; add it."
+    else:
+        message = f"{key or 'an entry'} is {quote(error['input'])}: {cause or error['msg'].lower()}."
+    if len(location) > 1 and location[0] in _OWNERS and isinstance(location[1], int):
+        name = lookup(lookup(lookup(content, location[0]), location[1]), "name")
+        owner = f"number {location[1] + 1}" if name is None else quote(name)
+        return ModelError(f"{_OWNERS[str(location[0])]} {owner}: {message}", location)
+    starts_with_key = key is not None or "_" in message.split()[0]
+    return ModelError(message if starts_with_key else message[0].upper() + message[1:], location)

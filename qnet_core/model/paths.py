@@ -1,0 +1,119 @@
+"""Dotted paths to a model's inputs and a result's outputs, and `change`."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from qnet_core.model import fields, units
+from qnet_core.model.errors import ModelError, quote, suggest
+from qnet_core.model.network import PER_CLASS, JobClass, Network, Station
+from qnet_core.model.parsing import Model, from_dict
+
+Keys = tuple[str, ...]  # a path split up; stations and classes are named, not numbered
+
+TIMES = ("service_time", "demand", "think_time", "patience")
+RATES = ("arrival_rate", "arrival_rates", "service_rates")
+
+
+def change(model: Model, changes: Mapping[str, Any]) -> Model:
+    """A new model with each path set to its value. None removes a key.
+
+    A new `time_unit` restates the same system in that unit.
+    """
+    if not isinstance(changes, Mapping):
+        raise ModelError(f"Changes map paths to values, such as {{'servers': 2}}; found {quote(changes)}.")
+    return assign(model, {input_keys(model, path): value for path, value in changes.items()})
+
+
+def assign(model: Model, changes: Mapping[Keys, Any]) -> Model:
+    """`change`, for paths that are already split."""
+    content = model.to_dict()
+    if ("time_unit",) in changes:
+        _restate(content, model.time_unit, changes["time_unit",])
+    parts = {(group, part["name"]): part for group in ("classes", "stations") for part in content.get(group, ())}
+    for keys, value in changes.items():
+        holder = content
+        if len(keys) > 1 and isinstance(model, Network):
+            holder, keys = parts[keys[0], keys[1]], keys[2:]
+            if keys[0] in PER_CLASS and len(keys) == 2 and not isinstance(holder.get(keys[0]), dict):
+                shared = holder.get(keys[0])
+                sharing = [c.name for c in model.classes if keys[0] != "visits" or not c.routed]
+                holder[keys[0]] = dict.fromkeys(sharing, shared)
+        for key in keys[:-1]:
+            holder[key] = dict(holder[key]) if isinstance(holder.get(key), Mapping) else {}
+            holder = holder[key]
+        holder[keys[-1]] = value
+    try:
+        return from_dict(content)
+    except ModelError as error:
+        raise ModelError(str(error)) from None  # a location would point into content that the user never saw
+
+
+def input_keys(model: Model, path: str) -> Keys:
+    """Split the path of an input, whether or not the model gives that input yet."""
+    layout: dict[str, Any] = dict.fromkeys(key for key in type(model).model_fields if key not in ("qnet", "kind"))
+    if isinstance(model, Network):
+        by_class = dict.fromkeys(job_class.name for job_class in model.classes)
+        by_station = dict.fromkeys(station.name for station in model.stations)
+        station = dict.fromkeys(Station.model_fields) | dict.fromkeys(PER_CLASS, by_class)
+        job_class: dict[str, Any] = dict.fromkeys(JobClass.model_fields)
+        job_class |= {"entry": by_station, "policy": by_station, "routing": dict.fromkeys(by_station, by_station)}
+        layout |= {"classes": dict.fromkeys(by_class, job_class), "stations": dict.fromkeys(by_station, station)}
+    keys = split(layout, path)
+    if len(keys) == 2:
+        raise ModelError(f"The path {path!r} stops at a name; add a key, as in '{path}.name'.")
+    return keys
+
+
+def input_value(model: Model, keys: Keys) -> Any:
+    """The value of an input, its default included; None if it has none."""
+    if len(keys) == 1:
+        return getattr(model, keys[0])
+    part = next(part for part in getattr(model, keys[0]) if part.name == keys[1])
+    if keys[2] in PER_CLASS and len(keys) == 4:
+        return part.value(keys[2], keys[3], 1.0 if keys[2] in ("visits", "service_cv") else None)
+    value = getattr(part, keys[2])
+    for key in keys[3:]:
+        value = None if value is None else value.get(key)
+    return value
+
+
+def split(tree: Mapping[str, Any], path: str) -> Keys:
+    """Split a path by matching it against the keys of nested mappings, since names may hold dots."""
+    if not isinstance(path, str):
+        raise ModelError(f"A path is text such as 'stations.web.servers'; found {quote(path)}.")
+    dead_ends: list[tuple[str, Mapping[str, Any]]] = []
+
+    def matches(node: Mapping[str, Any], rest: str) -> Iterator[Keys]:
+        if rest in node:
+            yield (rest,)
+        for at in (i for i, letter in enumerate(rest) if letter == "."):
+            if isinstance(node.get(rest[:at]), Mapping):
+                yield from ((rest[:at], *tail) for tail in matches(node[rest[:at]], rest[at + 1 :]))
+        dead_ends.append((rest, node))
+
+    found = max(matches(tree, path.strip()[:2000]), key=len, default=None)
+    if found is None:
+        rest, node = min(dead_ends, key=lambda end: len(end[0]))
+        word = rest.split(".")[0]
+        problem = f"nothing can follow {quote(word)}." if word in node else f"{quote(word)} is unknown here."
+        raise ModelError(f"In the path {quote(path)}, {problem} {'' if word in node else suggest(word, node)}".strip())
+    return found
+
+
+def _restate(content: dict[str, Any], unit: str, wanted: Any) -> None:
+    try:
+        factor = units.convert(1, unit, fields.read_time_unit(wanted or "s"))
+    except ValueError:
+        return  # reported when the model is validated
+    for part in (content, *content.get("classes", ()), *content.get("stations", ())):
+        for key in part.keys() & {*TIMES, *RATES}:
+            part[key] = scaled(part[key], factor if key in TIMES else 1 / factor)
+
+
+def scaled(value: Any, factor: float) -> Any:
+    """A number, list or mapping by class times `factor`, with the rounding noise of the product removed."""
+    if isinstance(value, Mapping):
+        return {key: scaled(item, factor) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [scaled(item, factor) for item in value]
+    return float(f"{value * factor:.15g}")

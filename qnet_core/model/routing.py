@@ -1,0 +1,137 @@
+"""Where jobs go, as a matrix, and the visits that follow from it.
+
+A class's matrix has a row and a column for each station and one more, last, for the outside. An open job arrives from
+the outside and leaves to it. A closed job passes through it once a cycle, as it completes the reference station: there
+it is counted, and there it spends the class's think time. Every row sums to 1.
+"""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qnet_core.model.errors import Location, ModelError
+
+if TYPE_CHECKING:
+    from qnet_core.model.network import JobClass, Network, Station
+
+ROUNDING = 1e-6 + 1e-12
+
+
+def routing_matrix(model: "Network", r: int) -> np.ndarray:
+    """Class r's routing: as stated, or one that gives the stated visits."""
+    if model.classes[r].routed:
+        return stated_matrix(model, r)
+    return _in_order(model.arrays.visits[:, r], int(model.arrays.reference[r]))
+
+
+def stated_matrix(model: "Network", r: int) -> np.ndarray:
+    job_class = model.classes[r]
+    index = {station.name: k for k, station in enumerate(model.stations)}
+    outside = len(index)
+    matrix = np.zeros((outside + 1, outside + 1))
+
+    def fill(k: int, row: Mapping[str, float], what: str, whole: bool, location: Location) -> None:
+        total = sum(row.values())
+        if total > 1 + ROUNDING or (whole and total < 1 - ROUNDING):
+            raise ModelError(
+                f"{what} sums to {total:.9g}; it must sum to {'1' if whole else 'at most 1'}.",
+                ("classes", r, *location),
+            )
+        complete = total >= 1 - ROUNDING
+        matrix[k, [index[name] for name in row]] = [share / total if complete else share for share in row.values()]
+        matrix[k, outside] = 0 if complete else 1 - total
+
+    matrix[:outside, outside] = not job_class.closed
+    for source, row in (job_class.routing or {}).items():
+        if any(row.values()):
+            row = _by_policy(job_class, source, row, [model.stations[index[name]] for name in row])
+            fill(index[source], row, f"the routing row of {source!r}", job_class.closed, ("routing", source))
+    if job_class.reference is None:
+        fill(outside, job_class.entry or {}, "entry", True, ("entry",))
+    else:
+        reference = index[job_class.reference]
+        matrix[outside], matrix[reference] = matrix[reference].copy(), 0
+        matrix[reference, outside] = 1
+    _check_paths(model, r, matrix)
+    matrix[matrix.sum(axis=1) == 0, outside] = 1  # stations that the class never reaches
+    return matrix
+
+
+def visits_of(matrix: np.ndarray) -> np.ndarray:
+    """Solve the traffic equations: each station's mean visits between two passes through the outside."""
+    reached = np.flatnonzero(_reachable(matrix)[:-1])
+    moves = matrix[reached]
+    moves[np.arange(len(reached)), reached] = 0
+    # The chance of moving on is summed, not taken as 1 minus the chance of staying, which would lose digits.
+    balance = np.diag(moves.sum(axis=1)) - moves[:, reached].T
+    visits = np.zeros(len(matrix) - 1)
+    try:
+        visits[reached] = np.linalg.solve(balance, matrix[-1, reached])
+    except np.linalg.LinAlgError:
+        visits[reached] = np.inf
+    return visits
+
+
+def _by_policy(
+    job_class: "JobClass", source: str, row: Mapping[str, float], targets: list["Station"]
+) -> Mapping[str, float]:
+    """Long-run shares under a policy: equal in round robin, and estimated from each target's speed otherwise."""
+    policy = (job_class.policy or {}).get(source, "probability")
+    if policy == "probability":
+        return row
+    chosen = [station for station in targets if row[station.name] > 0]
+    weights = [1.0] * len(chosen)
+    times = [0 if station.is_delay else station.value("service_time", job_class.name) for station in chosen]
+    if policy == "shortest_queue" and all(times):
+        weights = [(s.speedup[-1] if s.speedup else s.servers) / time for s, time in zip(chosen, times, strict=True)]
+    scale = sum(row.values()) / sum(weights)
+    return {station.name: weight * scale for station, weight in zip(chosen, weights, strict=True)}
+
+
+def _reachable(matrix: np.ndarray) -> np.ndarray:
+    """Which nodes a path from the outside leads to."""
+    linked = matrix > 0
+    seen = np.zeros(len(matrix), dtype=bool)
+    fresh = linked[-1].copy()
+    while fresh.any():
+        seen |= fresh
+        fresh = linked[fresh].any(axis=0) & ~seen
+    return seen
+
+
+def _check_paths(model: "Network", r: int, matrix: np.ndarray) -> None:
+    job_class, location = model.classes[r], ("classes", r, "routing")
+    reached = _reachable(matrix)[:-1]
+    dead_ends = [model.stations[k].name for k in np.flatnonzero(reached & (matrix[:-1].sum(axis=1) == 0))]
+    for name in dead_ends if matrix[-1].any() else [job_class.reference]:
+        raise ModelError(f"routing has no row for {name!r}. Say where its jobs go next; a row sums to 1.", location)
+    trapped = [repr(model.stations[k].name) for k in np.flatnonzero(reached & ~_reachable(matrix.T)[:-1])]
+    if trapped:
+        names = ", ".join(trapped[:8]) + (", …" if len(trapped) > 8 else "")
+        problem = (
+            f"never return to the reference station {job_class.reference!r}. Add a route back"
+            if job_class.closed
+            else "never leave the network. Let one of these rows sum to less than 1"
+        )
+        raise ModelError(f"jobs that reach {names} {problem}.", location)
+
+
+def _in_order(visits: np.ndarray, reference: int) -> np.ndarray:
+    """Pass the stations in the order listed, ending at the reference station if there is one.
+
+    A station with v < 1 visits is entered with probability v. One with v > 1 is repeated with probability 1 − 1/v.
+    """
+    outside = len(visits)
+    order = np.roll(np.arange(outside), -(reference + 1))
+    matrix = np.zeros((outside + 1, outside + 1))
+    onward = np.zeros(outside + 1)  # where a job goes once it is past station k
+    onward[outside] = 1
+    for k in order[::-1]:
+        moves_on, enters = 1 / max(visits[k], 1), min(visits[k], 1)
+        matrix[k] = onward * moves_on
+        matrix[k, k] = 1 - moves_on
+        onward *= 1 - enters
+        onward[k] = enters
+    matrix[outside] = onward
+    return matrix

@@ -1,0 +1,1 @@
+"""Questions asked of a model by solving it many times."""

@@ -1,0 +1,1 @@
+"""One file an algorithm; `dispatch.solve` picks among them."""
