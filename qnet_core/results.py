@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -38,7 +38,15 @@ class Answer(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Overloaded(Answer):
+    """Stands in for a result in a sweep where the load can't be served. Its warning says why."""
+
+    overloaded: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
 class QueueResult(Answer):
+    overloaded: ClassVar[bool] = False
     throughput: float
     utilization: float | None  # None with unlimited servers
     jobs: float
@@ -83,6 +91,7 @@ class StationResult(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class NetworkResult(Answer):
+    overloaded: ClassVar[bool] = False
     classes: Mapping[str, ClassResult]
     stations: Mapping[str, StationResult]
     bottleneck: str | None  # the first of `bottlenecks`; None if nothing queues
