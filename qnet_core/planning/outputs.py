@@ -31,13 +31,15 @@ _PERCENTILES = "response_time_percentiles"
 _QUEUE = [key for key in MEASURES if key not in ("cycle_time", "residence_time", "demand", "visits")]
 
 
-def show(value: float | None, kind: str, unit: str) -> str:
+def show(value: float | None, kind: str, unit: str, digits: int = 4) -> str:
     """A figure with its unit. `kind` is time, rate, share, count or number."""
     if value is None:
         return "–"
     if kind == "share":
-        return words.percent(value)
-    return {"time": words.duration, "rate": words.rate}.get(kind, lambda v, _: words.number(v))(value, unit)
+        return words.percent(value, min(digits, 3))
+    if kind in ("time", "rate"):
+        return (words.duration if kind == "time" else words.rate)(value, unit, digits)
+    return words.number(value, digits)
 
 
 def read(text: object, kind: str, unit: str) -> float:
@@ -66,8 +68,8 @@ class Output:
     def station(self) -> str | None:
         return self.keys[1] if self.keys[0] == "stations" else None
 
-    def show(self, value: float | None) -> str:
-        return show(value, self.kind, self.unit)
+    def show(self, value: float | None, digits: int = 4) -> str:
+        return show(value, self.kind, self.unit, digits)
 
     def get(self, result: Result | Overloaded) -> float | None:
         """None if the result has no such figure."""

@@ -41,7 +41,7 @@ class Assumption:
 
 
 def check(model: Model) -> tuple[Assumption, ...]:
-    found = _overloads(model) + (_of_queue(model) if isinstance(model, Queue) else _of_network(model))
+    found = overloads(model) + (_of_queue(model) if isinstance(model, Queue) else _of_network(model))
     if isinstance(model, Network):
         found += _load_dependent(model)
     return tuple(Assumption(n, _MEANINGS[n], tuple(b for b in found if b.assumption == n)) for n in ASSUMPTIONS)
@@ -53,7 +53,7 @@ def warnings(model: Model, population: np.ndarray | None = None) -> tuple[str, .
     return tuple(breach.sentence for breach in found if not breach.harmless)
 
 
-def _overloads(model: Model) -> list[Breach]:
+def overloads(model: Model) -> list[Breach]:
     if isinstance(model, Queue):
         loads = {"The queue": overload.queue_load(model)}
     else:

@@ -18,6 +18,7 @@ class Flows:
     finished: np.ndarray | None = None  # by class: the share not dropped; None if nothing is
     response: np.ndarray | None = None  # by class: of those that finish
     station_loss: np.ndarray | None = None
+    measured: bool = False  # `busy` is every station's utilization, as observed
 
 
 def gather(model: Network, flows: Flows, method: str, exact: bool, warnings: tuple[str, ...]) -> NetworkResult:
@@ -34,11 +35,12 @@ def gather(model: Network, flows: Flows, method: str, exact: bool, warnings: tup
     per_visit = flows.residence / np.where(flows.visits > 0, flows.visits, 1)
     by_visit = np.stack([flows.visits, demand, flows.visits * flows.rate, jobs, flows.residence, per_visit], axis=-1)
     load = demand @ (flows.rate if flows.rate.any() else np.ones(len(names))) / arrays.final_speed
-    used = np.minimum(load, 1).tolist() if flows.rate.any() else [0.0] * len(load)
+    listed = [flows.measured or speedup is not None for speedup in arrays.speedup]
+    used = np.minimum(np.where(listed, flows.busy, load * flows.rate.any()), 1).tolist()
     lost = [0.0] * len(load) if flows.station_loss is None else flows.station_loss.tolist()
     stations = {
         station.name: StationResult(
-            utilization=None if station.is_delay else min(float(flows.busy[k]), 1.0) if station.speedup else used[k],
+            utilization=None if station.is_delay else used[k],
             jobs=present,
             classes={name: VisitResult(*row) for name, row in zip(names, rows, strict=True)},
             p_loss=lost[k],

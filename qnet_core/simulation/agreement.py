@@ -1,0 +1,70 @@
+"""Formula beside simulation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from operator import getitem
+from typing import Any
+
+from qnet_core import words
+from qnet_core.model import Model
+from qnet_core.planning.outputs import Output, outputs
+from qnet_core.planning.sweeping import Outcome
+from qnet_core.simulation.runner import Simulation
+
+# One true value in twenty falls outside its 95% interval by chance, so among many figures a wider margin is needed.
+_WIDER = 2.0
+_RARE = 1e-4  # a share this small may not occur in a run at all
+
+
+@dataclass(frozen=True)
+class Pair:
+    output: Output
+    formula: float | None
+    simulated: float
+    low: float
+    high: float
+
+    @property
+    def gap(self) -> float | None:
+        """The formula's excess over the simulation, as a share of it."""
+        return None if self.formula is None or not self.simulated else self.formula / self.simulated - 1
+
+    @property
+    def agrees(self) -> bool | None:
+        if self.formula is None:
+            return None
+        margin = _WIDER * max(self.high - self.simulated, self.simulated - self.low) + 1e-9 * self.simulated
+        if self.output.measure == "response_time_percentiles":
+            margin += self.simulated / 256  # the width of the histogram's buckets
+        if self.output.kind in ("share", "number"):
+            margin += _RARE
+        unseen = (
+            self.output.kind == "time" and self.high == 0
+        )  # a wait that never occurred; its share is judged instead
+        return unseen or abs(self.formula - self.simulated) <= margin
+
+
+def pairs(model: Model, formula: Outcome, simulated: Simulation) -> list[Pair]:
+    found = []
+    for output in outputs(model):
+        if (figure := output.get(simulated)) is not None:
+            interval: Any = reduce(getitem, output.keys, simulated.intervals)
+            found.append(Pair(output, output.get(formula), figure, *interval))
+    return found
+
+
+def verdict(compared: Sequence[Pair]) -> str:
+    first = compared[0]
+    found = f"{first.output.show(first.simulated)} ± {first.output.show((first.high - first.low) / 2, 2)}"
+    if first.formula is None:
+        return f"The formulas give no answer here. In the simulation, {first.output.label} is {found}."
+    apart = [pair for pair in compared if pair.agrees is False]
+    if not apart:
+        return f"Formula and simulation agree: {first.output.label} is {first.output.show(first.formula)} by formula and {found} simulated."
+    worst = first if first in apart else max(apart, key=lambda pair: abs(pair.gap or 0))
+    size = f", {words.percent(abs(worst.gap), 2)} too {'high' if worst.gap > 0 else 'low'}" if worst.gap else ""
+    return (
+        f"Formula and simulation differ: {worst.output.label} is {worst.output.show(worst.simulated)} simulated, "
+        f"and the formula gives {worst.output.show(worst.formula)}{size}."
+    )
