@@ -58,6 +58,11 @@ def read_json(text: str) -> Study:
         raise ModelError("The file holds a number with thousands of digits; shorten it.") from None
 
 
+def read_value(text: str) -> Any:
+    """One value as typed on the command line: a list or mapping in brackets, nothing, or text for a field to read."""
+    return _parse(text) if text.startswith(("[", "{")) else None if text in ("", *_NULLS) else text
+
+
 def write_yaml(study: Study) -> str:
     dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
     return yaml.dump(
@@ -161,7 +166,8 @@ class _Builder:
         return value
 
     def mapping(self, depth: int) -> _Map:
-        found, merged = _Map(), {}
+        found = _Map()
+        merged: dict[str, Any] = {}
         found.lines = {}
         previous = None
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):

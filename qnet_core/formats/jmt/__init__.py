@@ -1,0 +1,1 @@
+"""Files of Java Modelling Tools: JMVA (.jmva) and JSIMgraph (.jsimg)."""
