@@ -159,6 +159,14 @@ def _item(reader: Reader, value: Any, unit: str, key: str | int) -> Any:
         raise ModelError(f"{label} is {quote(value)}: {error}.", (key,)) from None
 
 
+def argument(name: str, value: Any, reader: Reader, unit: str = "s") -> Any:
+    """Read a value that comes from a call or a form, not from a model."""
+    try:
+        return reader(value, unit)
+    except ValueError as error:
+        raise ModelError(f"{name} is {'missing' if value is None else quote(value)}: {error}.") from None
+
+
 def series(reader: Reader) -> Reader:
     def read(value: Any, unit: str) -> tuple[Any, ...]:
         if not isinstance(value, list | tuple | range | np.ndarray) or np.shape(value[:0]) != (0,) or not len(value):
