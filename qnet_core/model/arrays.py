@@ -37,6 +37,11 @@ class Arrays:
     think_time: np.ndarray  # the class's own; see `thinking` for the rest
     reference: np.ndarray  # a station's index, or -1
 
+    @property
+    def steady(self) -> np.ndarray:
+        """By station: true unless it has a speedup list."""
+        return np.array([speedup is None for speedup in self.speedup])
+
     def speeds(self, k: int, jobs: float = math.inf) -> np.ndarray:
         """Queue k's speed with 1, 2… present, up to `jobs`; the last holds on."""
         listed = self.speedup[k]

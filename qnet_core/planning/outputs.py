@@ -62,7 +62,7 @@ class Output:
 
     @property
     def measure(self) -> str:
-        return self.keys[0] if len(self.keys) == 2 else self.keys[-1]
+        return _PERCENTILES if self.keys[-1] in PERCENTILES else self.keys[-1]
 
     @property
     def station(self) -> str | None:
@@ -105,12 +105,11 @@ def output_at(model: Model, path: str) -> Output:
 
 
 def output(model: Model, *keys: str) -> Output:
-    if keys[0] == _PERCENTILES:
-        return Output(keys, f"{keys[1]}th percentile of response time", "time", model.time_unit)
-    label, kind = MEASURES[keys[-1]]
+    ranked = keys[-1] in PERCENTILES
+    label, kind = (f"{keys[-1]}th percentile of response time", "time") if ranked else MEASURES[keys[-1]]
     if not isinstance(model, Queue):
         if "classes" in keys[::2] and len(model.classes) > 1:
-            label += f" of {keys[-2]}"
+            label += f" of {keys[1] if keys[0] == 'classes' else keys[3]}"
         if keys[0] == "stations":
             label += f" at {keys[1]}"
     return Output(keys, label, kind, model.time_unit)

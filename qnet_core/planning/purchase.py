@@ -94,7 +94,9 @@ class _Search:
         """Enough servers for the work that the goals imply, at the utilization that they allow."""
         model = self.tiers.model
         if isinstance(model, Queue):
-            return (overload.least_servers(overload.queue_load(self.tiers.model_at([1]))),)
+            return (
+                overload.least_servers(overload.queue_load(model) * model.servers if model.servers < math.inf else 0),
+            )
         if any(station.capacity < math.inf for station in model.stations):
             return (1,) * len(self.tiers.names)
         work = model.arrays.demand @ least_throughputs(model, self.goals)
@@ -172,7 +174,7 @@ class _Search:
         if model is None or isinstance(top, Overloaded):
             return np.array(self.tiers.most)
         arrays = model.arrays
-        lone = arrays.think_time + arrays.demand[[speeds is None for speeds in arrays.speedup]].sum(axis=0)
+        lone = arrays.think_time + arrays.demand[arrays.steady].sum(axis=0)
         work = (arrays.demand @ (arrays.arrival_rate + arrays.population / np.maximum(lone, 1e-300)))[
             self.tiers.stations
         ]

@@ -31,7 +31,7 @@ def seek(model: Model, vary: str, goal: str) -> Sought:
 
 
 def search(model: Model, varied: Input, goal: Goal) -> Sought:
-    """Step from the present value until the goal's truth changes, then halve. The goal is taken to hold on one range."""
+    """Step from the present value until the goal's truth changes, then halve. It is taken to hold on one range."""
     outcome = cache(lambda value: attempt(varied.apply(model, value)))
     tried: list[float] = []
 

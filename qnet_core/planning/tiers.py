@@ -7,9 +7,9 @@ import numpy as np
 
 from qnet_core.model import Model, ModelError, Network, Queue, Station
 from qnet_core.model.paths import assign
-from qnet_core.planning.seeking import boundary
 from qnet_core.planning.goals import Goal
 from qnet_core.planning.inputs import input_of
+from qnet_core.planning.seeking import boundary
 from qnet_core.planning.sweeping import Outcome, attempt
 
 Counts = tuple[int, ...]

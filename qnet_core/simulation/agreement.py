@@ -7,9 +7,12 @@ from operator import getitem
 from typing import Any
 
 from qnet_core import words
-from qnet_core.model import Model
+from qnet_core.explaining.tables import Rows, heading
+from qnet_core.model import Model, Network
 from qnet_core.planning.outputs import Output, outputs
+from qnet_core.planning.outputs import output as output_of
 from qnet_core.planning.sweeping import Outcome
+from qnet_core.results import PERCENTILES
 from qnet_core.simulation.runner import Simulation
 
 # One true value in twenty falls outside its 95% interval by chance, so among many figures a wider margin is needed.
@@ -24,6 +27,7 @@ class Pair:
     simulated: float
     low: float
     high: float
+    exact: bool  # the formula; an approximation gets no benefit of the doubt
 
     @property
     def gap(self) -> float | None:
@@ -34,7 +38,8 @@ class Pair:
     def agrees(self) -> bool | None:
         if self.formula is None:
             return None
-        margin = _WIDER * max(self.high - self.simulated, self.simulated - self.low) + 1e-9 * self.simulated
+        half = max(self.high - self.simulated, self.simulated - self.low)
+        margin = half * (_WIDER if self.exact or self.output.station else 1) + 1e-9 * self.simulated
         if self.output.measure == "response_time_percentiles":
             margin += self.simulated / 256  # the width of the histogram's buckets
         if self.output.kind in ("share", "number"):
@@ -47,11 +52,32 @@ class Pair:
 
 def pairs(model: Model, formula: Outcome, simulated: Simulation) -> list[Pair]:
     found = []
-    for output in outputs(model):
+    listed = outputs(model)
+    if isinstance(model, Network):
+        listed += [
+            output_of(model, "classes", c.name, "response_time_percentiles", p)
+            for c in model.classes
+            for p in PERCENTILES
+        ]
+    for output in listed:
         if (figure := output.get(simulated)) is not None:
             interval: Any = reduce(getitem, output.keys, simulated.intervals)
-            found.append(Pair(output, output.get(formula), figure, *interval))
+            found.append(Pair(output, output.get(formula), figure, interval[0], interval[1], formula.exact))
     return found
+
+
+def table(compared: Sequence[Pair]) -> Rows:
+    return [
+        {
+            "Figure": heading(pair.output.label, pair.output.kind, pair.output.unit),
+            "Formula": pair.formula,
+            "Simulated": pair.simulated,
+            "95% from": pair.low,
+            "95% to": pair.high,
+            "Agree": {True: "yes", False: "no", None: ""}[pair.agrees],
+        }
+        for pair in compared
+    ]
 
 
 def verdict(compared: Sequence[Pair]) -> str:
@@ -61,7 +87,8 @@ def verdict(compared: Sequence[Pair]) -> str:
         return f"The formulas give no answer here. In the simulation, {first.output.label} is {found}."
     apart = [pair for pair in compared if pair.agrees is False]
     if not apart:
-        return f"Formula and simulation agree: {first.output.label} is {first.output.show(first.formula)} by formula and {found} simulated."
+        both = f"{first.output.show(first.formula)} by formula and {found} simulated"
+        return f"Formula and simulation agree: {first.output.label} is {both}."
     worst = first if first in apart else max(apart, key=lambda pair: abs(pair.gap or 0))
     size = f", {words.percent(abs(worst.gap), 2)} too {'high' if worst.gap > 0 else 'low'}" if worst.gap else ""
     return (

@@ -181,7 +181,7 @@ def _route(rng: np.random.Generator, plant: Plant, cell: Any) -> int:
 def _tally(plant: Plant, counts: np.ndarray, r: int, time: float) -> None:
     kind = plant.classes[r]
     kind.response_sum += time
-    bucket = (np.float64(time * kind.scale).view(np.int64) >> BUCKET_SHIFT) - FIRST_BUCKET
+    bucket = int(np.float64(time * kind.scale).view(np.int64) >> BUCKET_SHIFT) - FIRST_BUCKET
     counts[r, min(max(bucket, 0), BUCKETS - 1)] += 1
 
 

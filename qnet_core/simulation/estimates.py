@@ -101,7 +101,7 @@ def known_utilization(model: Model) -> np.ndarray:
         known = arrays.demand @ arrays.arrival_rate / arrays.final_speed
         if steered or (known >= overload.SATURATED).any() or any(s.capacity < np.inf for s in model.stations):
             return np.zeros(len(known))
-        known *= ~arrays.demand[:, arrays.closed].any(axis=1) & [speedup is None for speedup in arrays.speedup]
+        known *= ~arrays.demand[:, arrays.closed].any(axis=1) & arrays.steady
     return np.where(known < overload.SATURATED, known, 0)
 
 

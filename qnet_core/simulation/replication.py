@@ -69,7 +69,7 @@ def replicate(
     samples: int,
     proceed: Callable[[int], bool],
 ) -> Replication | None:
-    """Measure `services` services. `proceed` hears of each stretch of services done, and can end the run, which then gives None."""
+    """Measure `services` services. `proceed` hears of each stretch done, and can end the run, which gives None."""
     run = _Run(plant, population, rng)
     marks = [math.ceil(services * share) for share in (WARM_UP, WARM_UP + 0.5, WARM_UP + 1)]
     services = marks[-1]

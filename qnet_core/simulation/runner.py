@@ -1,16 +1,17 @@
 """`simulate`: independent replications on threads, pooled into one result."""
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from typing import Any, overload
 
 import numpy as np
 
 from qnet_core import limits, words
 from qnet_core.model import Model, ModelError, Network, Queue, fields
-from qnet_core.model.errors import quote
 from qnet_core.results import Result
 from qnet_core.simulation import estimates
 from qnet_core.simulation.estimates import REPLICATIONS, Histogram, SimulatedNetwork, SimulatedQueue
@@ -43,7 +44,8 @@ def simulate(
 
     `progress` is called on the caller's thread with the share done; an exception that it raises ends the run.
     """
-    seed, completions = _whole("seed", seed, 0, 2**53), _whole("completions", completions, 100, limits.COMPLETIONS)
+    seed = fields.argument("seed", seed, fields.whole(0, 2**53))
+    completions = fields.argument("completions", completions, fields.whole(100, limits.COMPLETIONS))
     plant, population = build(model)
     if not population.any() and not plant.arrivals["mean"].any():
         raise ModelError("There is nothing to simulate: no jobs arrive and the population is 0.")
@@ -64,8 +66,9 @@ def simulate(
     result, intervals = estimate(whole), estimates.intervals(totals, estimate)
     names = [""] if isinstance(model, Queue) else [job_class.name for job_class in model.classes]
     warnings = _growth(model, runs) or _too_short(model, names, intervals, runs)
+    figures: dict[str, Any] = vars(result) | {"warnings": result.warnings + warnings + _blurred(plant, runs)}
     return (SimulatedQueue if isinstance(model, Queue) else SimulatedNetwork)(
-        **vars(result) | {"warnings": result.warnings + warnings + _blurred(plant, runs)},
+        **figures,
         intervals=intervals,
         seed=seed,
         completions=completions,
@@ -73,13 +76,6 @@ def simulate(
         trace=runs[0].trace,
         warm_up=float(runs[0].trace[-1, 0] - runs[0].totals["time"][0]),
     )
-
-
-def _whole(name: str, value: object, least: int, most: int) -> int:
-    try:
-        return int(fields.whole(least, most)(value, "s"))
-    except ValueError as error:
-        raise ModelError(f"{name} is {quote(value)}: {error}.") from None
 
 
 def _run_all(
@@ -95,7 +91,7 @@ def _run_all(
         rng, samples = np.random.default_rng(stream), 1 if index else _TRACE_SAMPLES
         return replicate(plant, population, rng, completions // REPLICATIONS, samples, proceed) if proceed(0) else None
 
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS), initializer=_give_way) as pool:
         futures = [pool.submit(run, *pair) for pair in enumerate(np.random.SeedSequence(seed).spawn(REPLICATIONS))]
         try:
             while wait(futures, timeout=0.2).not_done:
@@ -104,6 +100,13 @@ def _run_all(
         finally:
             stopped.set()
     return [found for future in futures if (found := future.result())]
+
+
+def _give_way() -> None:
+    """Let other visitors' pages go first. Only Linux gives each thread a priority of its own."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 15)
 
 
 def _growth(model: Model, runs: Sequence[Replication]) -> tuple[str, ...]:

@@ -8,7 +8,6 @@ import numpy as np
 from qnet_core import limits, words
 from qnet_core.model import Model, ModelError, Network, fields
 from qnet_core.model.arrays import ranking
-from qnet_core.model.errors import quote
 from qnet_core.results import Answer
 from qnet_core.solvers import assumptions, closed, convolution, mva
 from qnet_core.solvers.bounds import Band, closed_bounds, demands_of
@@ -35,10 +34,7 @@ def curve(model: Model, up_to: int) -> Curve:
     """Throughput and response time of a network with one closed class, at populations 1…up_to."""
     if not isinstance(model, Network) or not has_curve(model):
         raise ModelError("curve needs a network with one class, a closed one; for other models use sweep.")
-    try:
-        up_to = fields.whole(1, limits.POPULATION)(up_to, "s")
-    except ValueError as error:
-        raise ModelError(f"up_to is {quote(up_to)}: {error}.") from None
+    up_to = fields.argument("up_to", up_to, fields.whole(1, limits.POPULATION))
     if (seconds := curve_seconds(model, up_to)) > closed.MOST_SECONDS:
         raise ModelError(
             f"A curve up to {up_to:,} would take about {words.number(seconds, 2)} s, and the limit is "

@@ -109,7 +109,7 @@ def _wait_factor(
         flow += moves
         for source, policy in (job_class.policy or {}).items():
             # Dealing jobs out in turn adds less variability than drawing lots does.
-            targets = max(np.count_nonzero(moves[index[source]]), 1)
+            targets = int(np.count_nonzero(moves[index[source]])) or 1
             dealt[index[source]] += moves[index[source]] * (1 - 1 / targets) * (policy != "probability")
         outside += arrays.arrival_rate[r] * matrix[-1]
         outside_scv += arrays.arrival_rate[r] * matrix[-1] * (1 + matrix[-1] * (job_class.arrival_cv**2 - 1))

@@ -35,7 +35,7 @@ def gather(model: Network, flows: Flows, method: str, exact: bool, warnings: tup
     per_visit = flows.residence / np.where(flows.visits > 0, flows.visits, 1)
     by_visit = np.stack([flows.visits, demand, flows.visits * flows.rate, jobs, flows.residence, per_visit], axis=-1)
     load = demand @ (flows.rate if flows.rate.any() else np.ones(len(names))) / arrays.final_speed
-    listed = [flows.measured or speedup is not None for speedup in arrays.speedup]
+    listed = flows.measured | ~arrays.steady
     used = np.minimum(np.where(listed, flows.busy, load * flows.rate.any()), 1).tolist()
     lost = [0.0] * len(load) if flows.station_loss is None else flows.station_loss.tolist()
     stations = {

@@ -63,7 +63,7 @@ def separable_name(method: str) -> str:
 def enough_servers(model: Network, population: np.ndarray) -> np.ndarray:
     """By station, a count of servers at which it is a delay: waiting is impossible, or rarer than 1 in 10**30."""
     arrays = model.arrays
-    plain = np.array([speedup is None for speedup in arrays.speedup])
+    plain = arrays.steady
     lone = arrays.think_time + arrays.demand[plain].sum(axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
         ceiling = np.fmin(population / lone, 1 / (arrays.demand * (plain / arrays.servers)[:, None]).max(axis=0))

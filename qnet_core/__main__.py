@@ -1,0 +1,3 @@
+from qnet_core.cli import main
+
+main()

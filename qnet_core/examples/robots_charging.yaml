@@ -1,0 +1,21 @@
+qnet: 1
+kind: network
+name: "Warehouse robots, per recharge"
+description: >-
+  Three robots pick from the shelves, drive to the desk and hand over. After one delivery in 25 they recharge.
+  Counted at the charger, the response time is how long a robot works between recharges.
+time_unit: min
+classes:
+  - name: robots
+    population: 3
+    reference: charging
+    routing:
+      shelves: {travel: 1}
+      travel: {delivery: 1}
+      delivery: {shelves: 0.96, charging: 0.04}
+      charging: {shelves: 1}
+stations:
+  - {name: shelves, service_time: 6}
+  - {name: travel, type: delay, service_time: 2}
+  - {name: delivery, service_time: 4}
+  - {name: charging, type: delay, service_time: 30}

@@ -1,0 +1,150 @@
+"""The sentence or two that answers a page's question."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from qnet_core import words
+from qnet_core.model import Model, Network, Queue, units
+from qnet_core.model.arrays import ranking
+from qnet_core.planning.goals import Goal
+from qnet_core.planning.headroom import Headroom, cause
+from qnet_core.planning.inputs import load_input
+from qnet_core.planning.load_curves import saturation
+from qnet_core.planning.sweeping import Outcome
+from qnet_core.results import NetworkResult, QueueResult
+from qnet_core.solvers import overload
+from qnet_core.solvers.bounds import demands_of
+from qnet_core.solvers.curves import has_curve
+
+
+def verdict(model: Model, result: Outcome) -> str:
+    if isinstance(model, Queue) and isinstance(result, QueueResult):
+        return _of_queue(model, result)
+    if isinstance(model, Network) and isinstance(result, NetworkResult):
+        if not result.bottlenecks:
+            return "Nothing queues here, so response time stays the same at any load."
+        return _of_closed(model) if has_curve(model) else _of_others(model, result)
+    return result.warnings[0]
+
+
+def _flow(rate: float, unit: str) -> str:
+    """A slow rate is given in a larger unit as well."""
+    larger = (other for other in ("min", "h", "day") if units.SECONDS[other] > units.SECONDS[unit])
+    easier = next((other for other in larger if units.convert(rate, other, unit) >= 1), None) if rate < 0.5 else None
+    also = f" ({words.rate(units.convert(rate, easier, unit), easier)})" if easier else ""
+    return f"{words.number(rate)} jobs/{unit}{also}"
+
+
+def _subject(names: Sequence[str], one: str, several: str) -> str:
+    return f"{words.listing(names, most=4)} {one if len(names) == 1 else several}"
+
+
+def _of_queue(queue: Queue, result: QueueResult) -> str:
+    unit = queue.time_unit
+    text = f"A job spends {words.duration(result.response_time, unit)} here on average"
+    share = words.percent(result.waiting_time / result.response_time, 2)
+    slowed = "lost to sharing" if queue.discipline == "ps" else "waiting"
+    text += (
+        f", {share} of it {slowed}."
+        if result.waiting_time > 1e-4 * result.response_time
+        else ", with no wait to speak of."
+    )
+    if result.p_loss > 1e-9:
+        text += f" {words.percent(result.p_loss)} of arrivals find it full."
+    if result.p_abandon > 1e-9:
+        text += f" {words.percent(result.p_abandon)} give up before their turn."
+    if queue.arrival_rate and overload.queue_load(queue):
+        text += f" It overloads at {_flow(overload.queue_limit(queue), unit)}."
+    return text
+
+
+def _of_closed(model: Network) -> str:
+    load, demands = model.arrays.demand[:, 0] / model.arrays.final_speed, demands_of(model)
+    first = _subject(ranking(model, load)[0], "limits you to", "tie as the bottleneck and limit you to")
+    limit, knee = _flow(1 / load.max(), model.time_unit), max(round(demands.knee or 1), 1)
+    if load.max() > demands.fastest.max() * (1 + 1e-9):
+        return (
+            f"{first} {limit} under heavy load. It slows down when crowded, so throughput may peak higher on the way."
+        )
+    return f"{first} {limit}; response time climbs beyond about {words.count(knee, 'user')}."
+
+
+def _of_others(model: Network, result: NetworkResult) -> str:
+    busy = result.stations[result.bottlenecks[0]].utilization or 0
+    text = f"{_subject(result.bottlenecks, 'is the bottleneck', 'tie as the bottleneck')}, {words.percent(busy)} busy."
+    load = load_input(model)
+    limit = saturation(model, load)
+    if model.arrays.closed.any():
+        slowest = max(result.classes, key=lambda name: result.classes[name].response_time)
+        time = words.duration(result.classes[slowest].response_time, model.time_unit)
+        return f"{text} The slowest class is {slowest}, at {time}."
+    if lost := max(figures.p_loss for figures in result.classes.values()):
+        return f"{text} Full stations drop up to {words.percent(lost)} of a class's jobs."
+    if limit is None or not model.arrays.arrival_rate.any():
+        return text
+    where = f", to {_flow(limit, model.time_unit)}," if len(model.classes) == 1 else ""
+    return f"{text} Arrivals can grow by {words.percent(limit / load.value - 1)}{where} before it overloads."
+
+
+def next_bottleneck(model: Network, r: int = 0) -> str:
+    load = model.arrays.demand[:, r] / model.arrays.final_speed
+    order = ranking(model, load)
+    if len(order) < 2:
+        return ""
+    ceiling = 1 / load[[station.name for station in model.stations].index(order[1][0])]
+    return f"{_subject(order[1], 'comes next', 'tie for next')}, at {_flow(ceiling, model.time_unit)}."
+
+
+def of_speeding(model: Network, station: str, factor: float, r: int = 0) -> str:
+    """What making one station faster does to class r's highest throughput."""
+    load, unit = model.arrays.demand[:, r] / model.arrays.final_speed, model.time_unit
+    k = [other.name for other in model.stations].index(station)
+    others = np.where(np.arange(len(load)) == k, 0, load)
+    if not load.any():
+        return "Nothing queues here, so throughput has no ceiling to raise."
+    before, after = 1 / load.max(), 1 / max(load[k] / factor, others.max())
+    rivals = ranking(model, others)
+    if rivals and others.max() >= load[k] * (1 - 1e-9):
+        return (
+            f"A faster {station} leaves the ceiling at {_flow(before, unit)}, because "
+            f"{_subject(rivals[0], 'holds', 'hold')} it there; it only shortens the response time."
+        )
+    rise = f"from {words.number(before)} to {_flow(after, unit)}"
+    text = f"With {station} {words.number(factor)}× as fast, the ceiling rises {rise}."
+    if not rivals:
+        return text
+    useful = words.number(load[k] / others.max(), 3)
+    if load[k] / factor <= others.max():
+        return f"{text} {_subject(rivals[0], 'caps', 'cap')} the gain: beyond {useful}× it rises no further."
+    return f"{text} At {useful}×, {_subject(rivals[0], 'takes', 'take')} over as the bottleneck."
+
+
+def of_targets(goals: Sequence[Goal], result: Outcome, room: Headroom) -> str:
+    if result.overloaded:
+        return result.warnings[0]
+    if not goals:
+        return "Add a target to see whether it is met, and for how long."
+    if missed := [goal for goal in goals if not goal.met(result)]:
+        output, blamed = missed[0].output, cause(missed[0], result)
+        text = f"{len(missed)} of {len(goals)} targets missed" if len(goals) > 1 else "The target is missed"
+        text += f": {output.label} is {output.show(output.get(result))}, and should be {missed[0].limit}."
+        return text + (f" Look first at {blamed}." if blamed and not output.station else "")
+    text = (
+        "The target is met"
+        if len(goals) == 1
+        else "Both targets are met"
+        if len(goals) == 2
+        else f"All {len(goals)} targets are met"
+    )
+    if room.most is None or room.most == math.inf:
+        return f"{text}, and more load would not change that."
+    first = min(room.limits, key=lambda limit: limit.most or 0)
+    more = "" if room.growth is None else f" ({words.percent(room.growth, 2)} more)"
+    reaches = "reach" if room.load.kind == "count" else "reaches"
+    text += f", until {room.load.label} {reaches} {room.load.show(room.most)}{more}."
+    if first.month == math.inf:
+        return text
+    blamed = f", because of {first.station}" if first.station and not first.goal.output.station else ""
+    return f"{text} The first to fail is {first.goal.output.label}, in month {first.month:,.0f}{blamed}."

@@ -1,0 +1,80 @@
+"""Kendall notation: arrivals / service / servers / capacity / population, then -PS or -LCFS."""
+
+import math
+import re
+from typing import Any
+
+from qnet_core.model.errors import ModelError, quote
+from qnet_core.model.parsing import from_dict
+from qnet_core.model.queue import Queue
+
+_DISCIPLINES = {"FCFS": "fcfs", "FIFO": "fcfs", "LCFS": "lcfs", "LIFO": "lcfs", "PS": "ps"}
+_UNLIMITED = ("", "∞", "INF", "OO")
+_FORM = "Write arrivals/service/servers/capacity/population, as in M/M/1, M/M/2/3/5, M/M/1//5 or M/G/1-PS."
+
+
+def notation(queue: Queue) -> str:
+    def letter(cv: float, rates: object) -> str:
+        phases = 1 / cv**2 if cv else 0
+        shape = "M" if cv == 1 else "D" if cv == 0 else f"E{phases:.0f}" if math.isclose(phases, round(phases)) else "G"
+        return shape + "(n)" * bool(rates)
+
+    sizes = ["∞" if queue.servers == math.inf else queue.servers, queue.capacity, queue.population]
+    parts = [letter(queue.arrival_cv, queue.arrival_rates), letter(queue.service_cv, queue.service_rates)]
+    parts += ["" if size in (None, math.inf) else str(size) for size in sizes]
+    order = "" if queue.discipline == "fcfs" else f"-{queue.discipline.upper()}"
+    return "/".join(parts).rstrip("/") + "+M" * bool(queue.patience) + order
+
+
+def with_notation(queue: Queue, text: str) -> Queue:
+    """The queue of that shape, keeping the rates that it has. A letter in place of a size keeps or picks a size."""
+    match = re.fullmatch(rf"(.*?)(\+M)?(?:[-/]+({'|'.join(_DISCIPLINES)}))?", "".join(text.upper().split()))
+    parts = match[1].split("/") if match else []
+    if match is None or not 3 <= len(parts) <= 5 or not parts[2]:
+        raise ModelError(f"{quote(text)} is not Kendall notation. {_FORM}")
+    arrivals, service, *sizes = [*parts, "", ""][:5]
+    time = queue.service_time or 1 / (queue.service_rates or [1])[0]
+    rate = queue.arrival_rate or (queue.arrival_rates or [(queue.population or 1) / (queue.think_time or time)])[0]
+    servers = _size(sizes[0], queue.servers if 1 < queue.servers < math.inf else 2) or "inf"
+    room = queue.capacity if queue.capacity < math.inf else 0
+    least = servers if isinstance(servers, int) else 1
+    capacity = servers if sizes[1] == sizes[0] else _size(sizes[1], room if room >= least else least + 4)
+    population = _size(sizes[2], queue.population or 10)
+    content: dict[str, Any] = {
+        "kind": "queue",
+        "time_unit": queue.time_unit,
+        "cost": queue.cost,
+        "capacity": capacity,
+        "arrival_cv": _cv(arrivals, queue.arrival_cv),
+        "service_cv": _cv(service, queue.service_cv),
+        "discipline": _DISCIPLINES[match[3] or "FCFS"],
+        "patience": (queue.patience or time) if match[2] else None,
+    }
+    if population is not None:
+        content |= {"population": population, "think_time": queue.think_time or max(population, 1) / (rate or 1)}
+    else:
+        content |= {"arrival_rates": queue.arrival_rates or [rate]} if "(" in arrivals else {"arrival_rate": rate}
+    content |= {"service_rates": queue.service_rates or [1 / time]} if "(" in service else {"service_time": time}
+    changed = from_dict(content | {"servers": servers})
+    assert isinstance(changed, Queue)
+    return changed
+
+
+def _size(text: str, usual: float) -> int | None:
+    if text in _UNLIMITED:
+        return None
+    if not re.fullmatch(r"[0-9]{1,12}|[A-Z]", text):
+        raise ModelError(f"{quote(text)} is not a size. {_FORM}")
+    return int(text) if text.isdigit() else int(usual)
+
+
+def _cv(text: str, present: float) -> float:
+    shape = re.sub(r"\([NK]\)$|_", "", text)
+    if erlang := re.fullmatch(r"E([1-9][0-9]{0,5})", shape):
+        return float(int(erlang[1]) ** -0.5)
+    general = present if present not in (0, 1) else 2
+    smooth, bursty = general if general < 1 else 0.5, general if general > 1 else 2
+    cvs = {"M": 1, "D": 0, "G": general, "GI": general, "E": smooth, "EK": smooth, "H": bursty, "H2": bursty}
+    if shape not in cvs:
+        raise ModelError(f"{quote(text)} is not a kind of time; use M (random), D (fixed), E4 (Erlang), H2 or G.")
+    return cvs[shape]

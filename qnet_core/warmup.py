@@ -1,0 +1,36 @@
+"""Compiles the numba loops ahead of use. numba keeps them on disk, so this takes long only the first time."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+_STARTED = "QNET_WARMING"
+
+
+def in_background() -> None:
+    """In a process of its own, since compiling holds the interpreter's lock. Only the first call does anything."""
+    if _STARTED not in os.environ:
+        os.environ[_STARTED] = "1"
+        quiet = subprocess.DEVNULL
+        command = [sys.executable, "-m", "qnet_core.warmup"]
+        subprocess.Popen(command, cwd=Path(__file__).parent.parent, stdin=quiet, stdout=quiet, stderr=quiet)
+
+
+def compile_all() -> None:
+    """In the order in which the pages need them."""
+    from qnet_core import curve, simulate, solve
+    from qnet_core.examples import example
+
+    shop = example("web_shop").model
+    for model in (shop, example("central_server").model):
+        solve(model)
+        curve(model, 50)
+    if hasattr(os, "nice"):
+        os.nice(10)
+    simulate(shop, completions=100)
+    solve(shop, "linearizer")
+
+
+if __name__ == "__main__":
+    compile_all()
