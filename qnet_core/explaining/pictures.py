@@ -1,17 +1,23 @@
 """The numbers behind the diagrams and the smaller charts."""
 
+from collections.abc import Mapping
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from qnet_core.explaining.tables import Rows, heading
 from qnet_core.model import Network, Queue
 from qnet_core.model.routing import routing_matrix
+from qnet_core.planning.inputs import Input
+from qnet_core.planning.load_curves import LoadCurve
+from qnet_core.planning.outputs import MEASURES, Output
 from qnet_core.planning.sweeping import Outcome
 from qnet_core.results import NetworkResult
 from qnet_core.solvers.birth_death import Chain, Rates
-from qnet_core.solvers.bounds import Band, demands_of
+from qnet_core.solvers.bounds import demands_of
 from qnet_core.solvers.waiting import Distribution
+from qnet_core.words import number, percent
 
 
 class Share(NamedTuple):
@@ -102,7 +108,38 @@ def balanced_demands(model: Network) -> dict[str, tuple[float, float, float]]:
     return {name: (mean, own, largest) for name, own in zip(names, demands.slowest.tolist(), strict=True)}
 
 
-def band_width(band: Band, measure: str) -> np.ndarray:
-    """The gap between a band's edges, as a share of the upper one; NaN where it has none."""
-    lower, upper = getattr(band, f"{measure}_lower"), getattr(band, f"{measure}_upper")
-    return np.asarray(1 - lower / np.where(np.isfinite(upper) & (upper > 0), upper, np.nan)).clip(0)
+def by_demand(model: Network, r: int) -> list[str]:
+    """The stations' names, class r's bottleneck first."""
+    order = np.argsort(-model.arrays.demand[:, r] / model.arrays.final_speed, kind="stable")
+    return [model.stations[k].name for k in order]
+
+
+def band_rows(curve: LoadCurve, varied: Input, measure: str, names: Mapping[str, str]) -> Rows:
+    """Each band at the present load, and its width as a share of its upper edge."""
+    now, rows = int(np.abs(curve.x - varied.value).argmin()), []
+    for kind, band in curve.bounds.items():
+        row: dict[str, Any] = {f"Bounds at {varied.label} = {varied.show(curve.x[now])}": names[kind]}
+        for key in dict.fromkeys((measure, "response_time")):
+            lower, upper = (getattr(band, f"{key}_{edge}")[now] for edge in ("lower", "upper"))
+            span = f"{number(lower)} to {number(upper)}" if np.isfinite(upper) else f"{number(lower)} or more"
+            row[heading(*MEASURES[key], varied.unit)] = (
+                span if np.isfinite(lower + curve.response_time[now]) else "overloaded"
+            )
+        lower, upper = getattr(band, f"{measure}_lower"), getattr(band, f"{measure}_upper")
+        widths = (1 - lower / np.where(np.isfinite(upper) & (upper > 0), upper, np.nan)).clip(0)
+        if np.isfinite(widths[now]):
+            widest = int(np.nanargmax(widths))
+            row["Band's width"] = percent(widths[now], 2)
+            row["At its widest"] = f"{percent(widths[widest], 2)}, at {varied.show(curve.x[widest])}"
+        rows.append(row)
+    return rows
+
+
+def suggested_limit(queue: Queue, output: Output) -> str:
+    """A target worth trying, to start a sizing from."""
+    time = 1 / float(Rates.of(queue).services[0])
+    shares = {"utilization": "80%", "p_wait": "20%"}
+    if output.kind == "time":
+        rounded = float(f"{time / 10 if output.measure == 'waiting_time' else 5 * time:.1g}")
+        return f"{rounded:g}"
+    return shares.get(output.measure, "1%") if output.kind == "share" else "10"

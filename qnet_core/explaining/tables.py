@@ -7,14 +7,11 @@ from qnet_core import words
 from qnet_core.model import Model
 from qnet_core.model.comparing import differences
 from qnet_core.model.paths import input_value
-from qnet_core.model.study import BASELINE, Scenario, Study
 from qnet_core.planning import outputs
-from qnet_core.planning.goals import Goal
 from qnet_core.planning.inputs import INPUTS, label_of
 from qnet_core.planning.load_curves import in_unit_of
 from qnet_core.planning.outputs import MEASURES, Output
 from qnet_core.planning.sweeping import Outcome
-from qnet_core.planning.tiers import total_cost
 from qnet_core.results import NetworkResult, QueueResult, Result
 
 Rows = list[dict[str, Any]]
@@ -83,34 +80,3 @@ def changes_in_words(old: Model, new: Model) -> str:
         simple = all(isinstance(text, str) for text in shown)
         found.append(f"{label_of(new, keys)} {f'{shown[0]} → {shown[1]}' if simple else 'changed'}")
     return "; ".join(found if len(found) <= 8 else [*found[:7], f"{len(found) - 7} more"])
-
-
-def lineup(study: Study) -> list[Scenario]:
-    """The models to compare, in one time unit. The first is the baseline: the pinned one, or else the current model."""
-    current = Scenario(study.unused_name("Current"), study.model)
-    pinned = [scenario for scenario in study.scenarios if scenario.name == BASELINE]
-    others = [scenario for scenario in study.scenarios if scenario.name != BASELINE]
-    return [Scenario(s.name, in_unit_of(study.model, s.model)) for s in (*pinned, current, *others)]
-
-
-def of_scenarios(
-    scenarios: Sequence[Scenario], results: Sequence[Outcome], goals: Sequence[Goal], shown: Sequence[Output]
-) -> Rows:
-    rows = []
-    for scenario, result in zip(scenarios, results, strict=True):
-        figures = [goal.output.get(result) for goal in goals]
-        met = sum(figure is not None and goal.allows(figure) for goal, figure in zip(goals, figures, strict=True))
-        standing = (
-            "overloaded"
-            if result.overloaded
-            else f"{'✓' if met == len(goals) else '✗'} {met} of {len(goals)}" * bool(goals)
-        )
-        rows.append(
-            {
-                "Scenario": scenario.name,
-                "Targets met": standing + " (approximate)" * (not result.exact and not result.overloaded),
-            }
-            | {heading(o.label, o.kind, o.unit): o.get(result) for o in shown}
-            | {"Cost": total_cost(scenario.model), "What changed": changes_in_words(scenarios[0].model, scenario.model)}
-        )
-    return rows

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from qnet_core.model import Model, Network, Queue, units
 from qnet_core.model.arrays import ranking
 from qnet_core.planning.goals import Goal
 from qnet_core.planning.headroom import Headroom, cause
-from qnet_core.planning.inputs import load_input
+from qnet_core.planning.inputs import Input, load_input
 from qnet_core.planning.load_curves import saturation
 from qnet_core.planning.sweeping import Outcome
 from qnet_core.results import NetworkResult, QueueResult
@@ -119,6 +120,22 @@ def of_speeding(model: Network, station: str, factor: float, r: int = 0) -> str:
     if load[k] / factor <= others.max():
         return f"{text} {_subject(rivals[0], 'caps', 'cap')} the gain: beyond {useful}× it rises no further."
     return f"{text} At {useful}×, {_subject(rivals[0], 'takes', 'take')} over as the bottleneck."
+
+
+def of_mix(varied: Input, values: Sequence[float], results: Sequence[Outcome]) -> str:
+    """Where the bottleneck moves as one class takes over from another."""
+    found = [(v, r.bottleneck) for v, r in zip(values, results, strict=True) if isinstance(r, NetworkResult)]
+    moves = [
+        f"from {before} to {after} between {varied.show(low)} and {varied.show(high)}"
+        for (low, before), (high, after) in pairwise(found)
+        if before != after
+    ]
+    rough = " These curves are approximate." * any(not (result.exact or result.overloaded) for result in results)
+    if not found:
+        return "Every mix is overloaded."
+    if not moves:
+        return f"The bottleneck is {found[0][1] or 'absent'} at every mix.{rough}"
+    return f"With more {varied.label}, the bottleneck moves {words.listing(moves)}.{rough}"
 
 
 def of_targets(goals: Sequence[Goal], result: Outcome, room: Headroom) -> str:

@@ -1,6 +1,5 @@
 """Whether a load test can be fitted, and what to bear in mind if so."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -50,22 +49,13 @@ def check(steps: Steps, think_time: float | None) -> Checked:
         for name, busy in steps.utilization.items()
         if ((busy > 1.05) | (busy < 0)).any()
     ]
-    kept = steps if failing.all() else _only(steps, ~failing)
+    kept = steps if failing.all() else steps.only(~failing)
     think_time = _think_time(kept, think_time, reasons, warnings)
     if reasons:
         raise ModelError(" ".join(["This test can't be fitted.", *reasons]))
     if len(set(kept.users)) < 5:
         warnings.append(f"With only {len(set(kept.users))} levels of load, many curves would fit; test five or more.")
     return Checked(kept, think_time, warnings + _shape(kept))
-
-
-def implied_think_times(steps: Steps) -> np.ndarray:
-    return steps.users / steps.throughput - steps.response_time
-
-
-def _only(steps: Steps, rows: np.ndarray) -> Steps:
-    arrays = {name: value[rows] for name, value in vars(steps).items() if isinstance(value, np.ndarray)}
-    return replace(steps, **arrays, utilization={name: busy[rows] for name, busy in steps.utilization.items()})
 
 
 def _think_time(steps: Steps, given: float | None, reasons: list[str], warnings: list[str]) -> float | None:
@@ -76,7 +66,7 @@ def _think_time(steps: Steps, given: float | None, reasons: list[str], warnings:
         if given is None:
             warnings.append("With no response times, think time is unknown, so the model's response time includes it.")
         return given
-    implied, cycles = implied_think_times(steps)[known], cycles[known]
+    implied, cycles = (cycles - steps.response_time)[known], cycles[known]
     typical = float(np.median(implied))
     if np.median(implied / cycles) < -0.25:
         reasons.append(

@@ -14,6 +14,15 @@ class Squeeze(NamedTuple):
     least_response_time: float | None  # None if nothing is left for the workload, or its users are unknown
 
 
+def verdict(found: Analysis) -> str:
+    if found.contradictions:
+        return "These measurements contradict each other."
+    busiest = max(found.stations, key=found.utilization, default=None)
+    if busiest is None or not (busy := found.utilization(busiest)):
+        return f"{words.count(len(found.derivations), 'figure')} can be derived. Add busy times to find the bottleneck."
+    return f"{busiest} is the busiest, at {words.percent(busy)}, so the load can grow by at most {words.percent(max(1 / busy - 1, 0))}."
+
+
 def branches(found: Analysis, workload: str, hub: str) -> dict[str, float]:
     """Where jobs go from `hub`, if every other station is fed only by it and returns to it. "" is the way out."""
     visits = {s: found.get("visits", workload, s) for w, s in found.places if w == workload}

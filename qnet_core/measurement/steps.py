@@ -1,7 +1,8 @@
 """A load test as levels of load, and the reduction of a raw timeline to them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,10 @@ class Steps:
     failed: np.ndarray  # the share of requests
     utilization: dict[str, np.ndarray] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+
+    def only(self, rows: np.ndarray) -> "Steps":
+        arrays: dict[str, Any] = {name: v[rows] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **arrays, utilization={name: busy[rows] for name, busy in self.utilization.items()})
 
 
 def from_timeline(source: str, timeline: np.ndarray) -> Steps:

@@ -33,29 +33,57 @@ def with_notation(queue: Queue, text: str) -> Queue:
     if match is None or not 3 <= len(parts) <= 5 or not parts[2]:
         raise ModelError(f"{quote(text)} is not Kendall notation. {_FORM}")
     arrivals, service, *sizes = [*parts, "", ""][:5]
-    time = queue.service_time or 1 / (queue.service_rates or [1])[0]
-    rate = queue.arrival_rate or (queue.arrival_rates or [(queue.population or 1) / (queue.think_time or time)])[0]
     servers = _size(sizes[0], queue.servers if 1 < queue.servers < math.inf else 2) or "inf"
     room = queue.capacity if queue.capacity < math.inf else 0
     least = servers if isinstance(servers, int) else 1
     capacity = servers if sizes[1] == sizes[0] else _size(sizes[1], room if room >= least else least + 4)
     population = _size(sizes[2], queue.population or 10)
     content: dict[str, Any] = {
-        "kind": "queue",
-        "time_unit": queue.time_unit,
-        "cost": queue.cost,
+        "name": None,
+        "description": None,
         "capacity": capacity,
         "arrival_cv": _cv(arrivals, queue.arrival_cv),
         "service_cv": _cv(service, queue.service_cv),
         "discipline": _DISCIPLINES[match[3] or "FCFS"],
-        "patience": (queue.patience or time) if match[2] else None,
+        "patience": (queue.patience or _service_time(queue)) if match[2] else None,
     }
-    if population is not None:
-        content |= {"population": population, "think_time": queue.think_time or max(population, 1) / (rate or 1)}
-    else:
-        content |= {"arrival_rates": queue.arrival_rates or [rate]} if "(" in arrivals else {"arrival_rate": rate}
-    content |= {"service_rates": queue.service_rates or [1 / time]} if "(" in service else {"service_time": time}
-    changed = from_dict(content | {"servers": servers})
+    content |= _keys_for(
+        queue,
+        "population" if population is not None else "arrival_rates" if "(" in arrivals else "arrival_rate",
+        population,
+    )
+    content |= _keys_for(queue, "service_rates" if "(" in service else "service_time")
+    return _changed(queue, content | {"servers": servers})
+
+
+def stated_by(queue: Queue, key: str) -> Queue:
+    """A like queue, whose arrivals or service are given by `key` in place of its alternatives."""
+    return _changed(queue, _keys_for(queue, key))
+
+
+def _service_time(queue: Queue) -> float:
+    return queue.service_time or float(f"{1 / (queue.service_rates or [1])[0]:.6g}")
+
+
+def _keys_for(queue: Queue, key: str, population: int | None = None) -> dict[str, Any]:
+    time = _service_time(queue)
+    if key == "service_time":
+        return {key: time, "service_rates": None, "servers": len(queue.service_rates or ()) or queue.servers}
+    if key == "service_rates":
+        rates = queue.service_rates or [float(f"{n / time:.12g}") for n in range(1, int(min(queue.servers, 1000)) + 1)]
+        return {key: rates, "service_time": None, "servers": None}
+    looping = float(f"{(queue.population or 1) / ((queue.think_time or 0) + time):.3g}")
+    rate, users = queue.arrival_rate or (queue.arrival_rates or [looping])[0], 10 if population is None else population
+    alternatives: dict[str, dict[str, Any]] = {
+        "arrival_rate": {key: rate},
+        "arrival_rates": {key: queue.arrival_rates or [rate]},
+        "population": {key: users, "think_time": queue.think_time or float(f"{max(users, 1) / (rate or 1):.3g}")},
+    }
+    return dict.fromkeys((*alternatives, "think_time")) | alternatives[key]
+
+
+def _changed(queue: Queue, keys: dict[str, Any]) -> Queue:
+    changed = from_dict(queue.to_dict() | keys)
     assert isinstance(changed, Queue)
     return changed
 

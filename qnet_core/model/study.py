@@ -62,6 +62,9 @@ class Study:
         renamed = (replace(s, name=_scenario_name(new)) if s.name == old else s for s in self.scenarios)
         return replace(self, scenarios=tuple(renamed))
 
+    def revising(self, name: str, model: Model) -> "Study":
+        return replace(self, scenarios=tuple(replace(s, model=model) if s.name == name else s for s in self.scenarios))
+
     def unused_name(self, wanted: str) -> str:
         taken = {scenario.name for scenario in self.scenarios}
         wanted = wanted[: limits.NAME_LENGTH - 4].strip()

@@ -64,6 +64,11 @@ def loads(model: Model, varied: Input, also: float = 0) -> np.ndarray:
     return np.unique(np.clip(np.append(values, [varied.value, also or varied.value]), varied.low, varied.high))
 
 
+def thinned(x: np.ndarray, keep: float) -> np.ndarray:
+    """Few enough of the loads to solve one by one."""
+    return np.union1d(x[:: max(len(x) // _SOLVED_POINTS, 1)], [x[-1], np.clip(keep, x[0], x[-1])])
+
+
 def _knee(model: Model, varied: Input) -> float:
     if isinstance(model, Queue):
         limit = overload.queue_limit(model)

@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, permutations
 
+from qnet_core.model import Model
 from qnet_core.planning.goals import Goal
 from qnet_core.planning.outputs import Output
-from qnet_core.planning.tiers import Counts, Tiers, replaced
+from qnet_core.planning.tiers import Counts, Tiers, replaced, total_cost
 
 _MOST_STEPS = 300
+_CHART_STEPS = 10
 
 
 def path(tiers: Tiers, counts: Counts, score: Callable[[Counts], float], direction: int) -> Iterator[Counts]:
@@ -59,12 +61,14 @@ def climb(tiers: Tiers, low: Counts, goals: Sequence[Goal]) -> Counts | None:
     return best
 
 
-def trade_off(tiers: Tiers, counts: Counts, output: Output, steps: int = 10) -> list[tuple[Counts, float]]:
-    """Good choices either side of `counts`, cheapest first, each with its figure. Lower figures count as better."""
+def trade_off(model: Model, bought: Model, output: Output) -> tuple[list[float], list[float]]:
+    """The costs and figures of good choices either side of `bought`, cheapest first. Lower figures count as better."""
+    tiers, counts = Tiers(model), tuple(int(varied.value) for varied in Tiers(bought).inputs)
 
     def figure(choice: Counts) -> float:
         value = output.get(tiers.outcome(choice))
         return math.inf if value is None else value
 
-    cheaper, dearer = (list(islice(path(tiers, counts, figure, direction), steps)) for direction in (-1, 1))
-    return [(choice, figure(choice)) for choice in (*reversed(cheaper), counts, *dearer)]
+    cheaper, dearer = (list(islice(path(tiers, counts, figure, direction), _CHART_STEPS)) for direction in (-1, 1))
+    choices = [*reversed(cheaper), counts, *dearer]
+    return [total_cost(tiers.model_at(choice)) or 0 for choice in choices], [figure(choice) for choice in choices]

@@ -35,6 +35,12 @@ class Pair:
         return None if self.formula is None or not self.simulated else self.formula / self.simulated - 1
 
     @property
+    def relative(self) -> tuple[float, float]:
+        """The simulation's excess over the formula, and half its interval, as shares of the formula."""
+        formula = self.formula or 1
+        return self.simulated / formula - 1, (self.high - self.low) / 2 / formula
+
+    @property
     def agrees(self) -> bool | None:
         if self.formula is None:
             return None

@@ -1,6 +1,6 @@
 """The classroom experiment: one server at 80% load, under every mix of arrivals, service and discipline."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import product
 
@@ -33,6 +33,15 @@ def cells(seed: int, completions: int = 3_000_000) -> Iterator[Cell]:
         error = result.intervals["response_time"][1] - result.response_time
         like = abs(result.response_time - reference) <= 2 * error
         yield Cell(arrival_cv, service_cv, discipline, result.response_time, error, like)
+
+
+def table(found: Iterable[Cell]) -> list[dict[str, str]]:
+    rows: dict[tuple[float, float], dict[str, str]] = {}
+    for cell in found:
+        labels = {"Arrivals": SHAPES[cell.arrival_cv], "Service": SHAPES[cell.service_cv]}
+        row = rows.setdefault((cell.arrival_cv, cell.service_cv), labels)
+        row[cell.discipline.upper()] = f"{cell.response_time:.2f} ± {cell.error:.2f}" + " ★" * cell.like_mm1
+    return list(rows.values())
 
 
 def _queue(**keys: object) -> Queue:

@@ -1,0 +1,69 @@
+"""The load-test half of the measurements page."""
+
+import numpy as np
+import streamlit as st
+
+from pages.parts import charts, colours, figures, frame, load_test_inputs, tables, text
+from pages.parts.load_test_inputs import LoadTest
+from pages.parts.state import HOMES, session
+from qnet_core import words
+from qnet_core.measurement.fitting import Fit, fit_steps
+from qnet_core.model import ModelError
+from qnet_core.model.study import Study
+
+
+def show() -> None:
+    inputs, answer = frame.columns()
+    try:
+        with inputs:
+            test = load_test_inputs.source()
+            load_test_inputs.corrections(test)
+        with answer:
+            _results(_fitted(test))
+    except ModelError as error:
+        with answer:
+            text.verdict("No model yet", bad=True)
+            text.error(error)
+
+
+def _fitted(test: LoadTest) -> Fit:
+    steps = test.steps()
+    servers = {tier: count for tier, count in test.servers.items() if tier in steps.utilization}
+    question = (steps, test.left_out, test.think_time, servers)
+    if test.memo.get("fit", (None,))[0] != question:
+        with st.spinner("Fitting…"):
+            kept = steps.only(~np.isin(np.arange(len(steps.users)), list(test.left_out)))
+            test.memo["fit"] = question, fit_steps(kept, test.think_time.strip() or None, servers)
+    found: Fit = test.memo["fit"][1]
+    return found
+
+
+def _take(study: Study, page: str) -> None:
+    session().load(study)
+    session().destination = page
+
+
+def _results(found: Fit) -> None:
+    text.verdict(found.verdict)
+    peak = found.usl.peak_load
+    with st.container(horizontal=True):
+        typical = "The typical gap between the fitted throughput and the measured."
+        st.metric("Network's error", words.percent(found.error, 2), help=typical)
+        st.metric(
+            "USL's error",
+            words.percent(found.usl.error, 2),
+            help=f"The Universal Scalability Law, a curve that can fall under load. {typical}",
+        )
+        st.metric("USL's peak", "none" if peak is None else words.count(float(f"{peak:.3g}"), "user"))
+        think = "unknown" if found.think_time is None else words.duration(found.think_time, "s", 3)
+        st.metric("Think time", think, help="From N = X(R + Z): users = throughput × (response time + think time).")
+    drawn = figures.curves(found.study)
+    shown = [figures.chart(drawn, measure, now=False) for measure in ("throughput", "response_time")]
+    shown[0].line("USL", drawn.own.x, found.usl.throughput(drawn.own.x), colours.MEASURED, "dash", 2)
+    charts.side_by_side(shown, "fit")
+    with st.container(horizontal=True):
+        st.button("Ask what-if with this model", on_click=_take, args=(found.study, HOMES["closed"]), type="primary")
+        st.button("Plan with this model", on_click=_take, args=(found.study, "pages/planning.py"))
+    text.warnings(found.warnings)
+    for title, rows in found.tables().items():
+        tables.show(rows, title)

@@ -1,0 +1,144 @@
+"""The inputs of the open and closed network pages."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from pages.parts import controls, drafts, frame, routing_editor, widgets
+from pages.parts.state import Draft, Slot
+from pages.parts.text import GLOSSARY
+from pages.parts.widgets import Column, Edited
+from qnet_core.model import Network
+from qnet_core.model.paths import assign
+from qnet_core.model.restating import FORMS, form_of, restate
+from qnet_core.planning.inputs import slowed
+
+_LABELS = {"demand": "Demand", "service_time": "Time", "visits": "Visits", "service_cv": "cv"}
+_DEFAULTS = {"type": "queue", "discipline": "fcfs"}
+
+
+def show(slot: Slot, kind: str) -> None:
+    model, unit = slot.model, slot.model.time_unit
+    assert isinstance(model, Network)
+    controls.header(slot, (kind,))
+    with st.container(horizontal=True):
+        if len(slot.draft["classes"]) != 1:
+            _classes(slot, kind)
+        elif kind == "closed":
+            controls.counter(slot, "Users", "population", _first_class)
+            controls.entry(slot, f"Think time ({unit})", "think_time", _first_class, "0")
+        else:
+            controls.entry(slot, f"Arrival rate (per {unit})", "arrival_rate", _first_class)
+            controls.entry(slot, "Arrival cv", "arrival_cv", _first_class, "1 (random)")
+    controls.problem(slot)
+    form = form_of(model)
+    times = [key for key in ("demand", "service_time") if any(station.time_key == key for station in model.stations)]
+    columns = {
+        "name": Column("Station"),
+        "type": Column("Type", GLOSSARY["type"], ("queue", "delay"), width=58),
+        "servers": Column("Servers", width=58),
+    }
+    _stations(
+        slot, "stations", columns, times + ["visits"] * (form != "demands" and not all(c.routed for c in model.classes))
+    )
+    _what_if(slot, model)
+    widgets.bound(
+        st.segmented_control,
+        "Describe the work by",
+        "form",
+        form,
+        lambda wanted: slot.remodel(partial(restate, form=wanted)),
+        options=FORMS,
+        required=True,
+        format_func=str.capitalize,
+        disabled=bool(slot.error),
+        help="Demands: total time at each station. Visits: time per visit, and how many. Routing: where jobs go next.",
+    )
+    if form == "routing":
+        routing_editor.show(slot)
+    for _ in frame.fold("More: classes, sharing, limits, costs, unit"):
+        st.button("Add a class of work", on_click=slot.edit, args=(drafts.add_class,))
+        columns = {
+            "name": Column("Station", fixed=True),
+            "discipline": Column("Order", GLOSSARY["discipline"], ("fcfs", "lcfs", "ps"), width=50),
+            **{key: Column(key.capitalize(), GLOSSARY[key], width=66) for key in ("speedup", "capacity", "cost")},
+        }
+        _stations(slot, "details", columns, ["service_cv"])
+        controls.titles(slot)
+
+
+def _first_class(draft: Draft) -> Draft:
+    first: Draft = draft["classes"][0]
+    return first
+
+
+def _classes(slot: Slot, kind: str) -> None:
+    unit = slot.model.time_unit
+    columns = {"name": Column("Class")}
+    if kind == "closed":
+        columns |= {"population": Column("Users", GLOSSARY["population"]), "think_time": Column(f"Think ({unit})")}
+    columns["arrival_rate"] = Column(f"Arrivals (per {unit})", "For an open class, in place of users and think time.")
+    if kind == "open" or any(job_class.get("arrival_cv") for job_class in slot.draft["classes"]):
+        columns["arrival_cv"] = Column("Arrival cv", GLOSSARY["cv"])
+
+    def apply(edited: Edited, draft: Draft) -> None:
+        for part, (place, row) in zip(drafts.relist(draft, "classes", edited, {}), edited, strict=True):
+            part |= {key: row[key] or None for key in columns if key != "name"}
+            if place is None and not part.get("population") and not part.get("arrival_rate"):
+                part["population" if kind == "closed" else "arrival_rate"] = 0
+
+    rows = [{key: widgets.as_text(job_class.get(key)) for key in columns} for job_class in slot.draft["classes"]]
+    widgets.grid("classes", columns, rows, lambda edited: slot.edit(partial(apply, edited)), resizable=True)
+
+
+def _stations(slot: Slot, key: str, columns: dict[str, Column], by_class: Sequence[str]) -> None:
+    """A table of the stations: `columns` as they are, then a column for each class and each key in `by_class`."""
+    names, unit = [job_class["name"] for job_class in slot.draft["classes"]], slot.model.time_unit
+    cells = {f"{field} {r}": (field, name) for field in by_class for r, name in enumerate(names)}
+    for cell, (field, name) in cells.items():
+        label = _LABELS[field] + (
+            f": {name}" if len(names) > 1 else f" ({unit})" * (field in ("demand", "service_time"))
+        )
+        columns = columns | {cell: Column(label, GLOSSARY.get(field, GLOSSARY["cv"]))}
+
+    def row_of(station: Draft) -> dict[str, str]:
+        values = {
+            cell: drafts.value_of(station, *cells[cell]) if cell in cells else station.get(cell) for cell in columns
+        }
+        usual = _DEFAULTS | ({} if station.get("type") == "delay" or station.get("speedup") else {"servers": "1"})
+        return {cell: widgets.as_text(value) or usual.get(cell, "") for cell, value in values.items()}
+
+    def apply(edited: Edited, draft: Draft) -> None:
+        before = [row_of(station) for station in draft["stations"]]
+        fresh = {by_class[0]: 0, "discipline": "ps" if len(names) > 1 else None}
+        for station, (place, row) in zip(drafts.relist(draft, "stations", edited, fresh), edited, strict=True):
+            for cell, value in row.items():
+                if cell == "name" or value == ("" if place is None else before[place][cell]):
+                    continue
+                if cell in cells:
+                    drafts.set_value(draft, station, *cells[cell], value)
+                else:
+                    station[cell] = widgets.as_list(value) if cell == "speedup" else value or None
+                if (cell, value) == ("type", "delay"):
+                    station |= {"servers": None, "speedup": None}
+
+    rows = [row_of(station) for station in slot.draft["stations"]]
+    widgets.grid(key, columns, rows, lambda edited: slot.edit(partial(apply, edited)), resizable=key == "stations")
+
+
+def _what_if(slot: Slot, model: Network) -> None:
+    names = [station.name for station in model.stations]
+    load = model.arrays.demand.sum(axis=1) / model.arrays.final_speed
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        if st.session_state.get("kept what if") not in names:
+            st.session_state["kept what if"] = names[int(load.argmax())]
+        name = widgets.remembered(st.selectbox, "What if", "what if", names, width=118)
+        station = model.stations[names.index(name)]
+        for label, factor in (("2× faster", 0.5), ("slower", 2)):
+            change = partial(slowed, factors={name: factor})
+            st.button(label, on_click=slot.remodel, args=(change,), disabled=bool(slot.error))
+        for label, step in (("+1 server", 1), ("−1", -1)):
+            fixed = bool(slot.error or station.is_delay or station.speedup) or station.servers + step < 1
+            change = partial(assign, changes={("stations", name, "servers"): station.servers + step})
+            st.button(label, on_click=slot.remodel, args=(change,), disabled=fixed)
