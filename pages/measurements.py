@@ -3,6 +3,5 @@
 from pages.parts import counters, frame, load_tests
 
 frame.start_without_model("Measurements")
-section, place = frame.tabs(["Fit a load test", "Work from counters"], "measurements section")
-with place:
-    (load_tests if section == "Fit a load test" else counters).show()
+section = frame.section(["Fit a load test", "Work from counters"], "measurements section")
+(load_tests if section == "Fit a load test" else counters).show()

@@ -25,6 +25,6 @@ with answer:
         )
         if not result.overloaded:
             results.cautions(result)
-    section, place = frame.tabs(list(SECTIONS), "planning section")
-    with place, frame.guarded():
+    section = frame.section(list(SECTIONS), "planning section")
+    with frame.steady(), frame.guarded():
         SECTIONS[section](slot, goals, result)

@@ -6,7 +6,7 @@ from pages.parts import controls, frame, simulation_results, text
 from pages.parts.state import HOMES, kind_of
 from qnet_core.solvers import assumptions
 
-LENGTHS = {2_000_000: "2 million", 20_000_000: "20 million", 200_000_000: "200 million", 2_000_000_000: "2 billion"}
+LENGTHS = {500_000: "500,000", 10_000_000: "10 million", 100_000_000: "100 million", 2_000_000_000: "2 billion"}
 
 slot = frame.start("Simulation", frame.ANY)
 inputs, answer = frame.columns()
@@ -20,8 +20,8 @@ with inputs:
     simulation_results.assumption_list(assumptions.check(slot.model))
     st.page_link(HOMES[kind_of(slot.model)], label="**Edit this model →**")
 with answer:
-    section, place = frame.tabs(["This model", "Classroom experiment"], "simulation section")
-    with place, frame.guarded():
+    section = frame.section(["This model", "Classroom experiment"], "simulation section")
+    with frame.steady(), frame.guarded():
         if section == "This model":
             simulation_results.of_model(slot, seed, completions)
         else:

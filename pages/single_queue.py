@@ -21,6 +21,6 @@ with answer:
     result = results.outcome(slot)
     with frame.steady():
         results.lead(slot, result, queue_results.headline(queue, result))
-    section, place = frame.tabs(list(SECTIONS), "queue section")
-    with place, frame.guarded():
+    section = frame.section(list(SECTIONS), "queue section")
+    with frame.steady(), frame.guarded():
         SECTIONS[section](slot, queue, result)

@@ -29,6 +29,7 @@ def launch(file: Path | None, host: str, port: int | None, browser: bool) -> Non
 
     # It would also ask whenever another site's page tried to connect, and has no setting against that.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    warmup.import_ahead()
     cli.main(["run", str(dashboard_script()), *flags, *([f"--server.port={port}"] if port else [])], "qnet")
 
 

@@ -3,9 +3,12 @@
 import os
 import subprocess
 import sys
+import threading
+from importlib import import_module
 from pathlib import Path
 
 _STARTED = "QNET_WARMING"
+_importing: list[threading.Thread] = []
 
 
 def in_background() -> None:
@@ -17,6 +20,23 @@ def in_background() -> None:
         subprocess.Popen(command, cwd=Path(__file__).parent.parent, stdin=quiet, stdout=quiet, stderr=quiet)
 
 
+def import_ahead() -> None:
+    """Load the heavy libraries while the browser is still fetching the page."""
+
+    def load() -> None:
+        for name in ("pandas", "pyarrow", "plotly.io", "qnet_core.solvers.curves", "scipy.linalg", "scipy.optimize"):
+            import_module(name)
+
+    _importing.append(threading.Thread(target=load, daemon=True))
+    _importing[0].start()
+
+
+def await_imports() -> None:
+    """Two threads that import one package can see it half made."""
+    for thread in _importing:
+        thread.join()
+
+
 def compile_all() -> None:
     """In the order in which the pages need them."""
     from qnet_core import curve, simulate, solve
@@ -26,11 +46,11 @@ def compile_all() -> None:
     for model in (shop, example("central_server").model):
         solve(model)
         curve(model, 50)
-    if hasattr(os, "nice"):
-        os.nice(10)
     simulate(shop, completions=100)
     solve(shop, "linearizer")
 
 
 if __name__ == "__main__":
+    if hasattr(os, "nice"):
+        os.nice(10)
     compile_all()

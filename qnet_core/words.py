@@ -28,7 +28,7 @@ def percent(share: float, digits: int = 3) -> str:
 
 def duration(value: float, unit: str, digits: int = 4) -> str:
     """A time given in `unit`; below a second, seconds are shown as milliseconds."""
-    if unit == "s" and 0 < abs(value) < 1:
+    if unit == "s" and 0 < abs(float(f"{value:.{digits}g}")) < 1:
         value, unit = value / SECONDS["ms"], "ms"
     return f"{number(value, digits)} {unit}"
 

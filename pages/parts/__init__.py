@@ -1,1 +1,5 @@
 """What the pages share."""
+
+from qnet_core import warmup
+
+warmup.await_imports()

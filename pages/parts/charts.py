@@ -1,5 +1,6 @@
 """One way to draw a chart, so that all of them look alike and escape their text."""
 
+import math
 from collections.abc import Sequence
 from html import escape
 from typing import Any
@@ -22,6 +23,8 @@ def literal(label: object) -> str:
 
 
 def plain(values: Values) -> list[Any]:
+    if isinstance(values, np.ndarray) and values.dtype.kind in "fi":
+        return [value if math.isfinite(value) else None for value in values.tolist()]
     return [
         literal(v) if isinstance(v, str) else float(v) if v is not None and np.isfinite(v) else None for v in values
     ]
@@ -34,7 +37,7 @@ class Chart:
             "title": {"text": literal(title), "font": {"size": 14}, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 5}},
             "height": height,
             "margin": {"l": 5, "r": 10, "t": 28, "b": 5},
-            "xaxis": {"title": {"text": literal(x_title), "standoff": 4}, "rangemode": "tozero", "automargin": True},
+            "xaxis": {"title": {"text": literal(x_title), "standoff": 10}, "rangemode": "tozero", "automargin": True},
             "yaxis": {"rangemode": "tozero", "automargin": True},
             "showlegend": legend,
             "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "traceorder": "normal"},
@@ -51,13 +54,18 @@ class Chart:
     def line(self, name: str | None, x: Values, y: Values, colour: str, dash: str = "solid", width: float = 3) -> None:
         self.add("scatter", name, x, y, mode="lines", line={"color": colour, "dash": dash, "width": width})
 
-    def band(self, name: str, x: np.ndarray, lower: np.ndarray, upper: np.ndarray, colour: str) -> None:
+    def band(self, name: str, x: np.ndarray, lower: np.ndarray, upper: np.ndarray, colour: str, dash: str) -> None:
         """Where there is no upper edge, only the lower one is drawn."""
         both = np.isfinite(lower) & np.isfinite(upper)
         if not both.any():
-            return self.line(name, x, lower, colour, width=1.5)
+            return self.line(name, x, lower, colour, dash, 1.6)
         outline = np.append(x[both], x[both][::-1]), np.append(lower[both], upper[both][::-1])
-        style = {"fill": "toself", "fillcolor": colours.faint(colour, 0.13), "line": {"color": colour, "width": 1.2}}
+        style = {
+            "fill": "toself",
+            "fillcolor": colours.faint(colour, 0.13),
+            "line": {"color": colour, "width": 1.6, "dash": dash},
+        }
+        self.axis("x", range=[0, 0.996 * float(x[-1])])  # just short of the line that closes the outline
         return self.add("scatter", name, *outline, mode="lines", hoveron="points", **style)
 
     def points(
@@ -73,8 +81,9 @@ class Chart:
         other = "y" if axis == "x" else "x"
         ends = {f"{axis}0": at, f"{axis}1": at, f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
         self.layout["shapes"].append({"type": "line", "line": {"color": colour, "dash": dash, "width": 1.5}, **ends})
-        place = {axis: at, other: 1 if axis == "x" else 0, f"{other}ref": "paper"}
-        anchors = {"xanchor": "right", "yanchor": "top"} if axis == "x" else {"xanchor": "left", "yanchor": "bottom"}
+        high = axis == "x" and colour != colours.ALARM  # a curve is high where it meets a limit
+        place = {axis: at, other: int(high), f"{other}ref": "paper"}
+        anchors = {"xanchor": "right" if axis == "x" else "left", "yanchor": "top" if high else "bottom"}
         note = {"text": literal(label), "showarrow": False, "font": {"color": colour, "size": 12}}
         self.layout["annotations"].append(note | place | anchors)
 
@@ -109,12 +118,26 @@ class Chart:
         st.plotly_chart(self.figure(), key=key, config={"displayModeBar": False})
 
 
-def in_pairs(charts: Sequence[Chart], key: str) -> None:
+def side_by_side(charts: Sequence[Chart], key: str, one_legend: bool = True) -> None:
+    """Two to a row."""
+    keys = {t["name"]: t for chart in charts if chart.layout["showlegend"] for t in chart.traces if t["showlegend"]}
     for start in range(0, len(charts), 2):
-        side_by_side(charts[start : start + 2], f"{key} {start}")
+        pair = charts[start : start + 2]
+        for index, (chart, column) in enumerate(zip(pair, st.columns(len(pair)), strict=True), start):
+            chart.layout["showlegend"] &= not one_legend
+            with column:
+                chart.show(f"{key} {index}")
+    if one_legend and keys:
+        st.html(f'<p class="legend">{"".join(map(_legend_entry, keys.values()))}</p>')
 
 
-def side_by_side(charts: Sequence[Chart], key: str) -> None:
-    for index, (chart, column) in enumerate(zip(charts, st.columns(len(charts)), strict=True)):
-        with column:
-            chart.show(f"{key} {index}")
+def _legend_entry(trace: dict[str, Any]) -> str:
+    if marker := trace.get("marker"):
+        shape = "transform:rotate(45deg) scale(0.85)" if marker["symbol"] == "diamond" else "border-radius:50%"
+        style = f"width:0.7rem;height:0.7rem;background:{marker['color']};{shape}"
+    else:
+        line = trace["line"]
+        edge = f"{'solid' if line['dash'] == 'solid' else 'dashed'} {line['color']}"
+        filled = f"height:0.8rem;border:1px {edge};background:{trace.get('fillcolor')}"
+        style = f"width:1.5rem;{filled if 'fill' in trace else f'border-top:3px {edge}'}"
+    return f'<span><i style="{style}"></i>{trace["name"]}</span>'  # the name is already escaped

@@ -95,7 +95,9 @@ def _table(
 
 
 def _results(found: laws.Analysis) -> None:
-    text.verdict(inferences.verdict(found), bad=bool(found.contradictions))
+    top = st.container(horizontal=True, vertical_alignment="center")
+    with top:
+        text.verdict(inferences.verdict(found), bad=bool(found.contradictions))
     text.warnings(found.contradictions)
     left, right = st.columns(2, gap="medium")
     with left:
@@ -111,7 +113,7 @@ def _results(found: laws.Analysis) -> None:
                 _growth(found)
             elif len(found.stations) > 1:
                 hub = _branches(found)
-        st.button("Make it a network", on_click=_as_network, args=(found, hub), type="primary")
+    top.button("Make it a network", on_click=_as_network, args=(found, hub), type="primary")
 
 
 def _branches(found: laws.Analysis) -> str | None:
@@ -133,11 +135,9 @@ def _growth(found: laws.Analysis) -> None:
         growing = widgets.remembered(st.selectbox, "What if", "growing", found.workloads)
         factor = st.number_input("grows by a factor of", 0.0, 1000.0, 3.0, 0.5, format="%g")
     for squeeze in inferences.squeezes(found, growing, factor):
-        time = squeeze.least_response_time
+        time, most = squeeze.least_response_time, words.rate(squeeze.most_throughput, "s")
         slow = "" if time is None else f", and a response time of at least {words.duration(time, 's', 3)}"
-        text.heading(
-            f"Then {squeeze.station} leaves {squeeze.workload} at most {words.rate(squeeze.most_throughput, 's')}{slow}."
-        )
+        text.heading(f"Then {squeeze.station} leaves {squeeze.workload} at most {most}{slow}.")
 
 
 def _as_network(found: laws.Analysis, hub: str | None) -> None:

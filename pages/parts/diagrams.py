@@ -19,11 +19,13 @@ def _quoted(*lines: str) -> str:
     return '"' + "\\n".join(safe) + '"'
 
 
-def _graph(body: list[str]) -> str:
+def _draw(body: list[str]) -> None:
     ink = "#d0d3d9" if st.context.theme.type == "dark" else "#31333f"
     node = f'node [{_FONT} fontcolor="{ink}" color="{colours.BASELINE}"]'
     edge = f'edge [{_FONT} fontcolor="{ink}" color="{colours.BASELINE}" arrowsize=0.7]'
-    return "\n".join(["digraph {", 'rankdir=LR bgcolor="transparent" nodesep=0.25 ranksep=0.3', node, edge, *body, "}"])
+    dot = "\n".join(["digraph {", 'rankdir=LR bgcolor="transparent" nodesep=0.25 ranksep=0.3', node, edge, *body, "}"])
+    # A new key makes the browser draw afresh. Otherwise it works out an animation, which holds up the charts.
+    st.container(key=f"diagram-{hash(dot)}").graphviz_chart(dot)
 
 
 def network(model: Network, result: Outcome, r: int) -> None:
@@ -47,7 +49,7 @@ def network(model: Network, result: Outcome, r: int) -> None:
         target = "out" if link.target == outside and not job_class.closed else link.target
         label = _quoted(words.percent(link.chance) if link.chance < 1 - 1e-9 else "", flow)
         body.append(f"{link.source} -> {target} [label={label}]")
-    st.graphviz_chart(_graph(body))
+    _draw(body)
     busy, saturated = words.percent(colours.BUSY), words.percent(colours.SATURATED)
     order = "" if job_class.routed else " No routing is given, so the stations are drawn in the order listed."
     return text.note(f"Blue: under {busy} busy. Amber: under {saturated}. Red: more.{order}")
@@ -63,5 +65,5 @@ def chain(queue: Queue) -> None:
             body.append(f"{jobs} -> {jobs + 1} [label={_quoted(words.number(up, 3))}]")
         if down:
             body.append(f"{jobs} -> {jobs - 1} [label={_quoted(words.number(down, 3))}]")
-    st.graphviz_chart(_graph(body))
+    _draw(body)
     text.note(f"Each circle is a number of jobs present. Arrows are arrivals and departures per {queue.time_unit}.")

@@ -19,6 +19,7 @@ from qnet_core.planning.load_curves import LoadCurve, aligned, figures, loads, s
 from qnet_core.planning.outputs import Output, main_output
 
 BOUNDS = {"aba": "Asymptotic (ABA)", "bjb": "Balanced (BJB)", "bjb_simple": "Simple BJB"}
+_DASHES = {"aba": "solid", "bjb": "dash", "bjb_simple": "dot"}  # where bounds coincide, each shows through the next
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def curves(study: Study, axis: answers.Axis = (), r: int = 0, versus: tuple[str,
 
 
 def chart(
-    drawn: Curves, measure: str, bounds: Collection[str] = ("aba", "bjb"), height: int = 300, now: bool = True
+    drawn: Curves, measure: str, bounds: Collection[str] = ("aba", "bjb"), height: int = 280, now: bool = True
 ) -> Chart:
     model, own, varied = drawn.study.model, drawn.own, drawn.varied
     output, y = main_output(model, measure, drawn.r), getattr(own, measure)
@@ -61,7 +62,7 @@ def chart(
     for kind, band in own.bounds.items():
         if kind in bounds:
             lower, upper = getattr(band, f"{measure}_lower"), getattr(band, f"{measure}_upper")
-            figure.band(BOUNDS[kind], own.x, lower, upper, colours.BOUNDS[kind])
+            figure.band(BOUNDS[kind], own.x, lower, upper, colours.BOUNDS[kind], _DASHES[kind])
             seen.append(upper if measure == "throughput" else lower)
     if drawn.other:
         figure.line(drawn.other_name, own.x, getattr(drawn.other, measure), colours.BASELINE, "dash", 2.5)
@@ -105,7 +106,7 @@ def target_charts(study: Study, goals: Sequence[Goal], scenarios: bool) -> list[
     charts = []
     for output in plans.watched(model, goals):
         title, x_title = (heading(thing.label, thing.kind, thing.unit) for thing in (output, varied))
-        figure, seen = Chart(title, x_title, 300 + 20 * (len(lines) - 1) * scenarios, legend=scenarios), []
+        figure, seen = Chart(title, x_title, 260 if scenarios else 300, legend=scenarios), []
         others = (colours.nth(index) for index in count(1))
         for scenario, (shown, load), x, outcomes in lines:
             colour = (
@@ -115,8 +116,8 @@ def target_charts(study: Study, goals: Sequence[Goal], scenarios: bool) -> list[
                 if scenario.model is model
                 else next(others)
             )
-            # Scenarios that differ only in load share a curve, so later lines are thinner and let earlier ones show.
-            figure.line(scenario.name, x, y := figures(output, outcomes), colour, width=2 if seen else 3.5)
+            # Scenarios that differ only in load share a curve, so later lines are dashed and let the first show.
+            figure.line(scenario.name, x, y := figures(output, outcomes), colour, "dash" if seen else "solid")
             now = output.get(answers.solved(shown)) if shown == scenario.model else None
             figure.points(None, [load.value], [now], colour, size=12)
             seen.append(np.append(y, now or 0))

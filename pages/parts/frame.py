@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts import downloads, text
+from pages.parts import downloads, text, widgets
 from pages.parts.state import HOMES, Slot, kind_of, session
 from qnet_core import limits, warmup
 from qnet_core.formats import files
@@ -53,7 +53,7 @@ def start_without_model(title: str) -> None:
 
 def columns() -> tuple[DeltaGenerator, DeltaGenerator]:
     """Inputs beside the answer."""
-    left, right = st.columns([36, 64], gap="medium")
+    left, right = st.columns([38, 62], gap="medium")
     return left.container(gap="xsmall"), right.container(key="answer", gap="xsmall")
 
 
@@ -79,11 +79,12 @@ def fold(label: str, key: str | None = None) -> Iterator[None]:
             yield
 
 
-def tabs(labels: list[str], key: str) -> tuple[str, DeltaGenerator]:
-    """The open tab and its container, so that only that one is computed."""
-    drawn = st.tabs(labels, key=key, on_change="rerun")
-    label, tab = next((pair for pair in zip(labels, drawn, strict=True) if pair[1].open), (labels[0], drawn[0]))
-    return label, tab.container(gap="xsmall")
+def section(labels: list[str], key: str) -> str:
+    """Which of a page's sections to compute and show. Tabs would do, but make every redraw slower."""
+    picked: str = widgets.remembered(
+        st.segmented_control, "Section", key, labels, required=True, label_visibility="collapsed"
+    )
+    return picked
 
 
 def file_opener(key: str) -> None:

@@ -38,7 +38,7 @@ def _sweep(opened: Opened) -> None:
         charts.append(Chart(text.capital(measure.replace("_", " ")), text.capital(found.vary)))
         for index, output in enumerate(lines[: len(colours.SERIES)]):
             charts[-1].line(output.keys[1], found.values, figures(output, list(found)), colours.nth(index))
-    side_by_side(charts, "stored sweep")
+    side_by_side(charts, "stored sweep", one_legend=False)
     tables.show(of_sweep(heading(found.vary, "number", ""), found.values, found, shown), "what-if")
 
 

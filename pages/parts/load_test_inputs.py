@@ -16,7 +16,12 @@ from qnet_core.measurement.steps import Steps
 from qnet_core.measurement.tables import Table
 from qnet_core.model import ModelError
 
-_SAMPLE = "users, req/s, response (ms), cpu %\n5, 4.6, 90, 23\n10, 9.0, 112, 45\n20, 15.8, 265, 79\n30, 19.3, 555, 96\n50, 20.0, 1500, 100"
+_SAMPLE = """users, req/s, response (ms), cpu %
+5, 4.6, 90, 23
+10, 9.0, 112, 45
+20, 15.8, 265, 79
+30, 19.3, 555, 96
+50, 20.0, 1500, 100"""
 _ROLES = {"users": "Users", "throughput": "Throughput", "response_time": "Response time", "errors": "Failures"}
 _AUTOMATIC, _NONE = "as in the file", "(none)"
 _MOST_EDITABLE = 2000
@@ -46,9 +51,7 @@ class LoadTest:
 def source() -> LoadTest:
     """Raises ModelError if what was given can't be read."""
     kinds = ["Example", "A file", "Type or paste"]
-    kind = widgets.remembered(
-        st.segmented_control, "Load test", "test source", kinds, required=True, label_visibility="collapsed"
-    )
+    kind = widgets.remembered(st.radio, "Load test", "test source", kinds, horizontal=True)
     kept: dict[str, tuple[object, LoadTest]] = st.session_state.setdefault("load tests", {})
     if kind == "Example":
         text.note("A Locust test of a small server: a minute at each of six user counts.")
@@ -85,7 +88,7 @@ def _example(kept: dict[str, tuple[object, LoadTest]]) -> LoadTest:
 def corrections(test: LoadTest) -> None:
     """Raises ModelError, after drawing what it can, if the table can't be turned into steps."""
     if log := logs.recognise(test.table.headers):
-        text.note(f"{test.name}: read as {log.name}, {words.count(len(test.table.cells), 'row')}; ramps are left out.")
+        text.note(f"{test.name} was read as {log.name}, {words.count(len(test.table.cells), 'row')}.")
     else:
         _columns(test)
     steps = test.steps()

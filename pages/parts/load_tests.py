@@ -19,7 +19,10 @@ def show() -> None:
             test = load_test_inputs.source()
             load_test_inputs.corrections(test)
         with answer:
-            _results(_fitted(test))
+            _results(found := _fitted(test))
+        for title, rows in found.tables().items():
+            with answer if title == "Steps" else inputs:
+                tables.show(rows, title)
     except ModelError as error:
         with answer:
             text.verdict("No model yet", bad=True)
@@ -54,7 +57,7 @@ def _results(found: Fit) -> None:
             words.percent(found.usl.error, 2),
             help=f"The Universal Scalability Law, a curve that can fall under load. {typical}",
         )
-        st.metric("USL's peak", "none" if peak is None else words.count(float(f"{peak:.3g}"), "user"))
+        st.metric("USL's peak", "none" if peak is None else words.count(round(peak), "user"))
         think = "unknown" if found.think_time is None else words.duration(found.think_time, "s", 3)
         st.metric("Think time", think, help="From N = X(R + Z): users = throughput × (response time + think time).")
     drawn = figures.curves(found.study)
@@ -65,5 +68,3 @@ def _results(found: Fit) -> None:
         st.button("Ask what-if with this model", on_click=_take, args=(found.study, HOMES["closed"]), type="primary")
         st.button("Plan with this model", on_click=_take, args=(found.study, "pages/planning.py"))
     text.warnings(found.warnings)
-    for title, rows in found.tables().items():
-        tables.show(rows, title)

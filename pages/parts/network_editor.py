@@ -1,20 +1,23 @@
 """The inputs of the open and closed network pages."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 
 import streamlit as st
 
-from pages.parts import controls, drafts, frame, routing_editor, widgets
+from pages.parts import answers, controls, drafts, frame, routing_editor, text, widgets
 from pages.parts.state import Draft, Slot
 from pages.parts.text import GLOSSARY
 from pages.parts.widgets import Column, Edited
-from qnet_core.model import Network
+from qnet_core.explaining.pictures import by_demand
+from qnet_core.model import ModelError, Network
 from qnet_core.model.paths import assign
 from qnet_core.model.restating import FORMS, form_of, restate
 from qnet_core.planning.inputs import slowed
 
-_LABELS = {"demand": "Demand", "service_time": "Time", "visits": "Visits", "service_cv": "cv"}
+_LABELS = {"demand": "Demand", "service_time": "Time", "visits": "Visits", "service_cv": "Service cv"}
+_NAMES = {"name": Column("Station", fixed=True)}
 _DEFAULTS = {"type": "queue", "discipline": "fcfs"}
 
 
@@ -27,7 +30,8 @@ def show(slot: Slot, kind: str) -> None:
             _classes(slot, kind)
         elif kind == "closed":
             controls.counter(slot, "Users", "population", _first_class)
-            controls.entry(slot, f"Think time ({unit})", "think_time", _first_class, "0")
+            elsewhere = f"the time at {model.classes[0].reference}" if model.arrays.thinking.any() else "0"
+            controls.entry(slot, f"Think time ({unit})", "think_time", _first_class, elsewhere)
         else:
             controls.entry(slot, f"Arrival rate (per {unit})", "arrival_rate", _first_class)
             controls.entry(slot, "Arrival cv", "arrival_cv", _first_class, "1 (random)")
@@ -36,12 +40,12 @@ def show(slot: Slot, kind: str) -> None:
     times = [key for key in ("demand", "service_time") if any(station.time_key == key for station in model.stations)]
     columns = {
         "name": Column("Station"),
-        "type": Column("Type", GLOSSARY["type"], ("queue", "delay"), width=58),
-        "servers": Column("Servers", width=58),
+        "type": Column("Type", GLOSSARY["type"], ("queue", "delay")),
+        "servers": Column("Servers"),
     }
-    _stations(
-        slot, "stations", columns, times + ["visits"] * (form != "demands" and not all(c.routed for c in model.classes))
-    )
+    visits = ["visits"] * (form != "demands" and not all(job_class.routed for job_class in model.classes))
+    with frame.steady():
+        _tables(slot, "stations", columns, times + visits)
     _what_if(slot, model)
     widgets.bound(
         st.segmented_control,
@@ -59,12 +63,14 @@ def show(slot: Slot, kind: str) -> None:
         routing_editor.show(slot)
     for _ in frame.fold("More: classes, sharing, limits, costs, unit"):
         st.button("Add a class of work", on_click=slot.edit, args=(drafts.add_class,))
-        columns = {
-            "name": Column("Station", fixed=True),
-            "discipline": Column("Order", GLOSSARY["discipline"], ("fcfs", "lcfs", "ps"), width=50),
-            **{key: Column(key.capitalize(), GLOSSARY[key], width=66) for key in ("speedup", "capacity", "cost")},
-        }
-        _stations(slot, "details", columns, ["service_cv"])
+        order = Column("Order", GLOSSARY["discipline"], ("fcfs", "lcfs", "ps"))
+        _tables(slot, "order", _NAMES | {"discipline": order}, ["service_cv"])
+        _stations(
+            slot,
+            "details",
+            _NAMES | {key: Column(key.capitalize(), GLOSSARY[key]) for key in ("speedup", "capacity", "cost")},
+            [],
+        )
         controls.titles(slot)
 
 
@@ -92,14 +98,26 @@ def _classes(slot: Slot, kind: str) -> None:
     widgets.grid("classes", columns, rows, lambda edited: slot.edit(partial(apply, edited)), resizable=True)
 
 
+def _label(field: str, unit: str) -> str:
+    return _LABELS[field] + f" ({unit})" * (field in ("demand", "service_time"))
+
+
+def _tables(slot: Slot, key: str, columns: dict[str, Column], by_class: Sequence[str]) -> None:
+    """One table for one class. With several, each key in `by_class` gets a table, with a column a class."""
+    if len(slot.draft["classes"]) == 1:
+        return _stations(slot, key, columns, by_class)
+    for index, field in enumerate(by_class):
+        text.note(f"{_label(field, slot.model.time_unit)}, by class")
+        _stations(slot, f"{key} {field}" if index else key, _NAMES if index else columns, [field])
+    return None
+
+
 def _stations(slot: Slot, key: str, columns: dict[str, Column], by_class: Sequence[str]) -> None:
     """A table of the stations: `columns` as they are, then a column for each class and each key in `by_class`."""
     names, unit = [job_class["name"] for job_class in slot.draft["classes"]], slot.model.time_unit
     cells = {f"{field} {r}": (field, name) for field in by_class for r, name in enumerate(names)}
     for cell, (field, name) in cells.items():
-        label = _LABELS[field] + (
-            f": {name}" if len(names) > 1 else f" ({unit})" * (field in ("demand", "service_time"))
-        )
+        label = name if len(names) > 1 else _label(field, unit)
         columns = columns | {cell: Column(label, GLOSSARY.get(field, GLOSSARY["cv"]))}
 
     def row_of(station: Draft) -> dict[str, str]:
@@ -111,7 +129,7 @@ def _stations(slot: Slot, key: str, columns: dict[str, Column], by_class: Sequen
 
     def apply(edited: Edited, draft: Draft) -> None:
         before = [row_of(station) for station in draft["stations"]]
-        fresh = {by_class[0]: 0, "discipline": "ps" if len(names) > 1 else None}
+        fresh: Draft = dict.fromkeys(by_class[:1], 0) | {"discipline": "ps" if len(names) > 1 else None}
         for station, (place, row) in zip(drafts.relist(draft, "stations", edited, fresh), edited, strict=True):
             for cell, value in row.items():
                 if cell == "name" or value == ("" if place is None else before[place][cell]):
@@ -129,11 +147,14 @@ def _stations(slot: Slot, key: str, columns: dict[str, Column], by_class: Sequen
 
 def _what_if(slot: Slot, model: Network) -> None:
     names = [station.name for station in model.stations]
-    load = model.arrays.demand.sum(axis=1) / model.arrays.final_speed
+    key = f"what if {hash((model.name, *names))}"
+    if f"kept {key}" not in st.session_state:
+        with suppress(ModelError):
+            st.session_state[f"kept {key}"] = (
+                getattr(answers.solved(model), "bottleneck", None) or by_demand(model, 0)[0]
+            )
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        if st.session_state.get("kept what if") not in names:
-            st.session_state["kept what if"] = names[int(load.argmax())]
-        name = widgets.remembered(st.selectbox, "What if", "what if", names, width=118)
+        name = widgets.remembered(st.selectbox, "What if", key, names, width=130)
         station = model.stations[names.index(name)]
         for label, factor in (("2× faster", 0.5), ("slower", 2)):
             change = partial(slowed, factors={name: factor})

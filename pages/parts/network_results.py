@@ -74,7 +74,7 @@ def _curves(slot: Slot, model: Network, r: int) -> None:
         knee = " The knee is where queueing starts to dominate." * bool(drawn.own.knee)
         following = verdicts.next_bottleneck(model) if has_curve(model) else ""
         return text.note(" ".join([following, meaning + knee, *drawn.own.notes]))
-    return figures.chart(drawn, "response_time", bounds=()).show("curve")
+    return charts.side_by_side([figures.chart(drawn, "response_time", bounds=())], "curve")
 
 
 def _mix(model: Network, axis: answers.Axis) -> None:
@@ -95,7 +95,7 @@ def _mix(model: Network, axis: answers.Axis) -> None:
     busy.axis("y", tickformat=".0%")
     for chart in (busy, slow):
         chart.rule("x", varied.value, "now")
-    charts.side_by_side([busy, slow], "mix")
+    charts.side_by_side([busy, slow], "mix", one_legend=False)
     text.note(verdicts.of_mix(varied, x, outcomes))
 
 

@@ -24,7 +24,7 @@ def show(slot: Slot, goals: Goals, result: Outcome) -> None:
     tables.show(plans.scenario_rows(study, goals, answers.solved), "scenarios")
     _changer(slot)
     with frame.steady():
-        charts.in_pairs(figures.target_charts(study, goals[:2], scenarios=True), "scenarios")
+        charts.side_by_side(figures.target_charts(study, goals[:2], scenarios=True), "scenarios")
     if study.scenarios:
         for _ in frame.fold("Rename, duplicate, open or delete"):
             _manager(slot)

@@ -98,7 +98,7 @@ def _adder(slot: Slot) -> None:
 
 def headroom(slot: Slot, goals: Goals, result: Outcome) -> None:
     drawn = figures.target_charts(slot.study, goals[:_MOST_CHARTS], scenarios=False)
-    charts.in_pairs(drawn, "headroom")
+    charts.side_by_side(drawn, "headroom")
     if goals:
         tables.show(
             plans.headroom_rows(answers.room(slot.model, goals, slot.study.growth), slot.study.growth), "headroom"

@@ -25,7 +25,7 @@ def show(slot: Slot, queue: Queue, result: Outcome) -> None:
         "Economy of scale": _scale,
     }
     picked = widgets.remembered(
-        st.segmented_control, "Comparison", "design", list(choices), required=True, label_visibility="collapsed"
+        st.pills, "Comparison", "design", list(choices), required=True, label_visibility="collapsed"
     )
     choices[picked](queue.time_unit)
 
@@ -42,7 +42,7 @@ def _draw(found: designs.Comparison, title: str, x_title: str, **axes: dict[str,
     chart = Chart(title, x_title, 270, legend=len(found.lines) + len(found.marks) > 1)
     order = list(found.lines | found.marks)
     for name, y in found.lines.items():
-        chart.line(name, found.x, y, colours.nth(order.index(name)))
+        chart.line(name, found.x, y, colours.nth(order.index(name)), ("solid", "dash", "dot")[order.index(name)])
     for name, (x, y_mark) in found.marks.items():
         chart.points(None if name in found.lines else name, [x], [y_mark], colours.nth(order.index(name)))
     for name, settings in axes.items():

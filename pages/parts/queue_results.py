@@ -2,18 +2,22 @@
 
 import math
 
+import numpy as np
 import streamlit as st
 
-from pages.parts import answers, colours, diagrams, figures, results, tables, text, widgets
+from pages.parts import answers, charts, colours, diagrams, figures, results, tables, text, widgets
 from pages.parts.charts import Chart
 from pages.parts.state import Slot
 from qnet_core import words
 from qnet_core.explaining import pictures, worked
+from qnet_core.explaining.tables import heading
 from qnet_core.model import Queue, fields
 from qnet_core.planning.goals import goal_on
 from qnet_core.planning.inputs import input_at, load_input
+from qnet_core.planning.load_curves import around_answer
+from qnet_core.planning.load_curves import figures as figures_of
 from qnet_core.planning.outputs import Output, output, outputs
-from qnet_core.planning.sweeping import Outcome
+from qnet_core.planning.sweeping import Outcome, along
 from qnet_core.results import QueueResult
 from qnet_core.solvers.single_queue import kingman
 
@@ -26,7 +30,7 @@ def headline(queue: Queue, result: Outcome) -> list[Output]:
 def load_and_waiting(slot: Slot, queue: Queue, result: Outcome) -> None:
     left, right = st.columns(2)
     with left:
-        figures.chart(figures.curves(slot.study), "response_time", height=320).show("load")
+        charts.side_by_side([figures.chart(figures.curves(slot.study), "response_time", height=340)], "load")
     if not isinstance(result, QueueResult):
         return
     with right.container(gap="xsmall"):
@@ -55,7 +59,7 @@ def _waiting(queue: Queue, result: QueueResult) -> None:
         within = fields.argument("The time", typed or usual, fields.time, unit)
         share = distribution.served_within(within)
         text.verdict(f"for {words.percent(share, 5)}" + " of those let in" * bool(result.p_loss))
-    chart = Chart("Share whose service starts in time", f"Wait ({unit})", 255, legend=False)
+    chart = Chart("Share whose service starts in time", f"Wait ({unit})", 300, legend=False)
     chart.line(
         None, *pictures.served_curve(distribution, result.waiting_time, result.p_wait or 0, within), colours.MODEL
     )
@@ -102,12 +106,22 @@ def sizing(slot: Slot, queue: Queue, result: Outcome) -> None:
         typed = st.text_input(label, key=f"limit of {figure.path}", placeholder=suggested)
     goal = goal_on(figure, "<=", typed or suggested)
     found, varied = answers.sought(queue, path, goal.text), input_at(queue, path)
-    text.verdict(
-        f"{questions[path]} for {goal.label}: {varied.show(found.value)}. That gives {figure.show(figure.get(found.result))}."
-    )
+    gives = figure.show(figure.get(found.result))
+    text.verdict(f"{questions[path]} for {goal.label}: {varied.show(found.value)}. That gives {gives}.")
     if not found.result.exact:
         text.warnings(found.result.warnings)
     st.button("Use this", on_click=slot.remodel, args=(lambda _: found.model,), disabled=found.model == queue)
+    values = around_answer(varied, found.value)
+    chart, y = (
+        Chart(*(heading(of.label, of.kind, of.unit) for of in (figure, varied)), 250, legend=False),
+        figures_of(figure, along(queue, varied, values)),
+    )
+    chart.line(None, values, y, colours.MODEL)
+    chart.points(None, [found.value], [figure.get(found.result)], colours.GOOD, "star", 17)
+    chart.top(np.minimum(y, 4 * goal.value), figures.add_targets(chart, [goal], figure))
+    chart.axis("x", rangemode="normal")
+    chart.axis("y", **figures.ticks(figure))
+    chart.show("sizing")
 
 
 def working(slot: Slot, queue: Queue, result: Outcome) -> None:

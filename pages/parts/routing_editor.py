@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import text, widgets
+from pages.parts import frame, text, widgets
 from pages.parts.state import Draft, Slot
 from pages.parts.widgets import Column, Edited
 
@@ -23,32 +23,33 @@ def show(slot: Slot) -> None:
         )
     job_class = classes[r]
     closed = job_class.get("population") is not None
-    columns = {"from": Column("From ↓ to →", fixed=True)}
-    columns |= {f"to {k}": Column(name, width=max(48, 8 * len(name[:12]))) for k, name in enumerate(names)}
-    columns["policy"] = Column(
-        "Choose by", "In place of chance, send each job to the shortest queue, or to each in turn.", _POLICIES
-    )
+    columns = {"from": Column("From ↓", fixed=True)}
+    columns |= {f"to {k}": Column(name) for k, name in enumerate(names)}
+    place = frame.steady()
+    hint = "In place of chance, a station can send each job to the shortest queue, or to each in turn."
+    if job_class.get("policy") or st.toggle("Shortest queue or round robin", help=hint):
+        columns["policy"] = Column("Choose by", hint, _POLICIES)
     sources = [(name, (job_class.get("routing") or {}).get(name)) for name in names]
     rows = [
         {"from": source}
         | {f"to {k}": widgets.as_text((shares or {}).get(name)) for k, name in enumerate(names)}
-        | {"policy": (job_class.get("policy") or {}).get(source, "")}
+        | ({"policy": (job_class.get("policy") or {}).get(source, "")} if "policy" in columns else {})
         for source, shares in sources + [("(outside)", job_class.get("entry"))] * (not closed)
     ]
 
     def apply(edited: Edited, draft: Draft) -> None:
         shares = [{name: row[f"to {k}"] for k, name in enumerate(names) if row[f"to {k}"]} for _, row in edited]
-        policies = {name: row["policy"] for name, (_, row) in zip(names, edited, strict=False) if row["policy"]}
+        policies = {name: row["policy"] for name, (_, row) in zip(names, edited, strict=False) if row.get("policy")}
         routing = {name: row for name, row in zip(names, shares, strict=False) if row}
         draft["classes"][r] |= {"routing": routing or None, "policy": policies or None}
         draft["classes"][r]["entry"] = None if closed else shares[-1] or None
 
-    widgets.grid(f"routing {r}", columns, rows, lambda edited: slot.edit(partial(apply, edited)))
+    with place:
+        widgets.grid(f"routing {r}", columns, rows, lambda edited: slot.edit(partial(apply, edited)))
+        rule = ", and sums to 1." if closed else ". What it lacks of 1 leaves the network."
+        text.note(f"Each row gives the chances of going on to each station{rule}")
     if not closed:
-        return text.note(
-            "Each row gives the chances of going on to each station. What it lacks of 1 leaves the network."
-        )
-    text.note("Each row gives the chances of going on to each station, and sums to 1.")
+        return None
     hint = "A job is counted each time that it completes this station. If it is a delay, its time is think time."
     changed = partial(_set_reference, slot, r)
     reference = job_class.get("reference")

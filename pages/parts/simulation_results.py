@@ -6,8 +6,9 @@ from typing import TypeVar
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts import charts, colours, results, tables, text, widgets
+from pages.parts import charts, colours, frame, results, tables, text, widgets
 from pages.parts.charts import Chart
 from pages.parts.state import Slot
 from qnet_core import words
@@ -17,7 +18,7 @@ from qnet_core.simulation.runner import Progress, Simulation, simulate
 from qnet_core.solvers.assumptions import Assumption
 
 T = TypeVar("T")
-_MOST_BARS = 8
+_MOST_BARS = 6
 _MOST_TRACES = 4
 
 
@@ -32,7 +33,8 @@ def assumption_list(assumptions: Sequence[Assumption]) -> None:
         more = f" And {len(breaches) - 2} more." * (len(breaches) > 2)
         rows.append(
             f'<tr title="{escape(assumption.meaning)}"><td style="color:{colour};vertical-align:top">{mark}</td>'
-            f'<td>{text.capital(assumption.name)}: {standing}<p class="note">{escape(" ".join(details))}{more}</p></td></tr>'
+            f"<td>{text.capital(assumption.name)}: {standing}"
+            f'<p class="note">{escape(" ".join(details))}{more}</p></td></tr>'
         )
     st.html(f'<table class="plain">{"".join(rows)}</table>')
 
@@ -45,10 +47,16 @@ def _run(name: str, question: Hashable, work: Callable[[Progress], T]) -> T | No
     asked, found = st.session_state.get(f"run {name}", (None, None))
     place = st.empty()
     if asked != question:
-        with place.container(horizontal=True, vertical_alignment="center"):
-            bar = st.progress(0.0, "Simulating…")
-            st.button("Stop", on_click=st.session_state.update, args=({f"run {name}": (question, None)},))
-        found = work(lambda share: bar.progress(share, f"Simulating… {share:.0%}"))
+        bars: list[DeltaGenerator] = []
+
+        def progress(share: float) -> None:
+            if not bars:  # a quick run needs no bar
+                with place.container(horizontal=True, vertical_alignment="center"):
+                    bars.append(st.progress(0.0))
+                    st.button("Stop", on_click=st.session_state.update, args=({f"run {name}": (question, None)},))
+            bars[0].progress(share, f"Simulating… {share:.0%}")
+
+        found = work(progress)
         st.session_state[f"run {name}"] = (question, found)
         place.empty()
     elif found is None:
@@ -65,31 +73,40 @@ def of_model(slot: Slot, seed: int, completions: int) -> None:
         return
     compared = agreement.pairs(model, formula, found)
     text.verdict(agreement.verdict(compared), bad=formula.overloaded or any(pair.agrees is False for pair in compared))
-    text.warnings(found.warnings)
+    with frame.steady():
+        text.warnings(found.warnings)
     _error_bars([pair for pair in compared if pair.formula and pair.simulated][:_MOST_BARS])
     names = [name for name, histogram in found.histograms.items() if histogram.counts.any()]
     name = widgets.remembered(st.selectbox, "Class", "class", names) if len(names) > 1 else next(iter(names), None)
     charts.side_by_side(
         [*([] if name is None else [_histogram(found, name, model.time_unit)]), _trace(model, found)], "run"
     )
-    tables.show(agreement.table(compared), "simulation", digits=5)
+    for _ in frame.fold("All figures"):
+        tables.show(agreement.table(compared), "simulation", digits=5)
 
 
 def _error_bars(pairs: Sequence[agreement.Pair]) -> None:
-    if not pairs:
-        return
-    chart = Chart("Simulated, with its 95% interval, against the formula", "", 75 + 22 * len(pairs), legend=False)
-    labels = [f"{pair.output.label}: {pair.output.show(pair.simulated)}" for pair in pairs]
-    middle, half = np.array([pair.relative for pair in pairs]).T
-    style = {"marker": {"color": colours.MEASURED, "symbol": "diamond", "size": 10}, "hovertemplate": "%{x:+.2%}"}
-    bars = {"array": half.tolist(), "color": colours.MEASURED}
-    chart.add("scatter", None, middle, labels, mode="markers", error_x=bars, **style)
-    chart.rule("x", 0, "", colours.MODEL, "solid")
-    chart.axis(
-        "x", tickformat="+.2~%", title={"text": "Difference from the formula, which is the blue line", "standoff": 4}
-    )
-    chart.axis("y", autorange="reversed", type="category", dtick=1)
-    chart.show("agreement")
+    """Each simulated figure and its interval, placed against the formula's value."""
+    reach = 1.1 * max((abs(middle) + half for middle, half in (pair.relative for pair in pairs)), default=0) or 1
+    rows = []
+    for pair in pairs:
+        middle, half = (50 * part / reach for part in pair.relative)
+        span = f"left:{50 + middle - half}%;width:{2 * half}%;top:45%;height:2px"
+        marks = (
+            f'<b style="left:50%;width:2px;background:{colours.MODEL}"></b>'
+            f'<b style="{span};background:{colours.MEASURED}"></b>'
+            f'<i style="left:{50 + middle}%;background:{colours.MEASURED}"></i>'
+        )
+        simulated = f"{pair.output.show(pair.simulated)} ± {words.percent(pair.relative[1], 2)}"
+        cells = "".join(
+            f'<td class="figure">{escape(cell)}</td>' for cell in (pair.output.show(pair.formula), simulated)
+        )
+        label, agrees = escape(text.capital(pair.output.label)), "✓" if pair.agrees else "✗"
+        rows.append(f'<tr><td>{label}</td>{cells}<td width="24%" class="interval">{marks}</td><td>{agrees}</td></tr>')
+    head = '<th></th><th class="figure">Formula</th><th class="figure">Simulated</th>'
+    head += '<th colspan="2">95% interval and formula</th>'
+    if rows:
+        st.html(f'<table class="plain"><tr>{head}</tr>{"".join(rows)}</table>')
 
 
 def _histogram(found: Simulation, name: str, unit: str) -> Chart:

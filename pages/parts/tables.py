@@ -60,7 +60,8 @@ def station_bars(shares: Sequence[Share], unit: str) -> str:
         cells = f'<td>{escape(share.station)}</td><td class="figure">{load}</td>'
         cells += bar((min(share.load or 0, 1), colours.of_load(share.load)))
         if longest:
-            cells += f'<td class="figure">{words.duration(share.service + share.waiting, unit)}</td>'
+            time = share.service + share.waiting
+            cells += f'<td class="figure">{words.duration(time, unit) if time else "–"}</td>'
             cells += bar((share.service / longest, colours.SERVICE), (share.waiting / longest, colours.WAITING))
         rows.append(f"<tr>{cells}</tr>")
     keys = {"service": colours.SERVICE, "waiting": colours.WAITING}

@@ -48,7 +48,6 @@ class Column:
     help: str | None = None
     choices: tuple[str, ...] = ()
     fixed: bool = False
-    width: int | None = None
 
 
 @dataclass
@@ -85,8 +84,11 @@ def grid(
         if len(edits["added_rows"]):
             table.columns = {}  # start afresh, since added rows are known only by their order
 
-    def config(column: Column) -> Any:
-        common: dict[str, Any] = {"help": column.help, "disabled": column.fixed, "width": column.width}
+    def config(name: str, column: Column) -> Any:
+        # Just wide enough for the header, which has an icon, and for the cells.
+        longest = max((len(row[name]) for row in table.base), default=0)
+        width = min(round(max(6.6 * len(column.label) + (20 if column.fixed else 42), 7 * longest + 20)), 170)
+        common: dict[str, Any] = {"help": column.help, "disabled": column.fixed, "width": width}
         if column.choices:
             return st.column_config.SelectboxColumn(column.label, options=column.choices, **common)
         return st.column_config.TextColumn(column.label, **common)
@@ -95,7 +97,7 @@ def grid(
         pd.DataFrame(table.base, columns=list(columns), dtype=object),
         key=widget,
         on_change=edited,
-        column_config={name: config(column) for name, column in columns.items()},
+        column_config={name: config(name, column) for name, column in columns.items()},
         num_rows="dynamic" if resizable else "fixed",
         hide_index=True,
         row_height=30,

@@ -104,7 +104,7 @@ def balanced_demands(model: Network) -> dict[str, tuple[float, float, float]]:
     """By queue, the demand per server in the faster balanced model, in this one, and in the slower one."""
     demands = demands_of(model)
     names = [model.stations[k].name for k in demands.queues]
-    mean, largest = float(demands.slowest.mean()), float(demands.slowest.max())
+    mean, largest = float(demands.slowest.sum()) / max(len(names), 1), float(demands.slowest.max(initial=0))
     return {name: (mean, own, largest) for name, own in zip(names, demands.slowest.tolist(), strict=True)}
 
 

@@ -46,17 +46,12 @@ def watched(model: Model, goals: Sequence[Goal]) -> list[Output]:
 
 
 def headroom_rows(room: Headroom, growth: float) -> Rows:
+    extremes, months = {None: "no load", math.inf: "any load"}, {0: "now", math.inf: "never"}
     return [
         {
             "Target": heading(limit.goal.label, "", ""),
-            f"Most {room.load.label}": "none"
-            if limit.most is None
-            else "any"
-            if limit.most == math.inf
-            else room.load.show(limit.most),
-            f"Fails, at {words.percent(growth)} a month": {0: "now", math.inf: "never"}.get(
-                limit.month, f"in month {limit.month:,.0f}"
-            ),
+            f"Holds up to ({room.load.label})": extremes.get(limit.most) or room.load.show(limit.most),
+            f"Fails, at {words.percent(growth)} a month": months.get(limit.month, f"in month {limit.month:,.0f}"),
             "Because of": limit.station or "",
         }
         for limit in room.limits
@@ -91,7 +86,7 @@ def purchase_sentence(model: Model, found: Purchase) -> str:
     extra = found.cost - (total_cost(model) or 0)
     change = f"{words.number(abs(extra))} {'more' if extra > 0 else 'less'} than now" if extra else "the same as now"
     proof = " Nothing cheaper meets them." * found.proven
-    return f"The cheapest servers that meet the targets cost {words.number(found.cost)}, {change}.{proof}"
+    return f"The cheapest servers that meet the targets cost {words.number(found.cost)}, which is {change}.{proof}"
 
 
 def purchase_rows(model: Model, found: Purchase) -> Rows:
@@ -111,7 +106,7 @@ def sensitivity_sentence(
     output: Output, effects: Sequence[Effect], spread: Spread, goals: Sequence[Goal], doubt: float
 ) -> str:
     low, _, high = (output.show(end) if np.isfinite(end) else "overload" for end in spread.band(output))
-    text = f"{heading(effects[0].varied.label, '', '')} matters most. " if effects else ""
+    text = f"What matters most is the {effects[0].varied.label}. " if effects else ""
     text += f"With demands off by up to {words.percent(doubt)}, {output.label} is {low} to {high} nine times in ten"
     if not goals:
         return f"{text}."

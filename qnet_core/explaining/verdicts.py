@@ -35,11 +35,13 @@ def _flow(rate: float, unit: str) -> str:
     larger = (other for other in ("min", "h", "day") if units.SECONDS[other] > units.SECONDS[unit])
     easier = next((other for other in larger if units.convert(rate, other, unit) >= 1), None) if rate < 0.5 else None
     also = f" ({words.rate(units.convert(rate, easier, unit), easier)})" if easier else ""
-    return f"{words.number(rate)} jobs/{unit}{also}"
+    return f"{words.count(float(f'{rate:.12g}'), 'job')}/{unit}{also}"
 
 
-def _subject(names: Sequence[str], one: str, several: str) -> str:
-    return f"{words.listing(names, most=4)} {one if len(names) == 1 else several}"
+def _subject(names: Sequence[str], one: str, several: str, start: bool = True) -> str:
+    """'The db station limits', which reads well whatever the name. `start` is for the start of a sentence."""
+    stations = f"station {one}" if len(names) == 1 else f"stations {several}"
+    return f"{'The' if start else 'the'} {words.listing(names, most=4)} {stations}"
 
 
 def _of_queue(queue: Queue, result: QueueResult) -> str:
@@ -110,7 +112,7 @@ def of_speeding(model: Network, station: str, factor: float, r: int = 0) -> str:
     if rivals and others.max() >= load[k] * (1 - 1e-9):
         return (
             f"A faster {station} leaves the ceiling at {_flow(before, unit)}, because "
-            f"{_subject(rivals[0], 'holds', 'hold')} it there; it only shortens the response time."
+            f"{_subject(rivals[0], 'holds', 'hold', False)} it there; it only shortens the response time."
         )
     rise = f"from {words.number(before)} to {_flow(after, unit)}"
     text = f"With {station} {words.number(factor)}× as fast, the ceiling rises {rise}."
@@ -119,7 +121,7 @@ def of_speeding(model: Network, station: str, factor: float, r: int = 0) -> str:
     useful = words.number(load[k] / others.max(), 3)
     if load[k] / factor <= others.max():
         return f"{text} {_subject(rivals[0], 'caps', 'cap')} the gain: beyond {useful}× it rises no further."
-    return f"{text} At {useful}×, {_subject(rivals[0], 'takes', 'take')} over as the bottleneck."
+    return f"{text} At {useful}×, {_subject(rivals[0], 'takes', 'take', False)} over as the bottleneck."
 
 
 def of_mix(varied: Input, values: Sequence[float], results: Sequence[Outcome]) -> str:

@@ -110,6 +110,8 @@ def _parse(text: str) -> Any:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = min(mark.line + 1, text.rstrip().count("\n") + 1) if mark else 1
+        if "nesting" in str(error.problem):
+            raise ModelError(f"Line {line}: {_TOO_DEEP}") from None
         if "\t" in text.split("\n")[line - 1]:
             raise ModelError(f"Line {line}: it holds a tab where YAML allows none; use spaces.") from None
         raise ModelError(

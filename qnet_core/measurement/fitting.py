@@ -13,7 +13,7 @@ from qnet_core.explaining.tables import Rows
 from qnet_core.formats.files import FilePath, read_bytes
 from qnet_core.measurement import checks, reading
 from qnet_core.measurement.columns import Columns
-from qnet_core.measurement.network_fit import fit_network, predict
+from qnet_core.measurement.network_fit import fit_network
 from qnet_core.measurement.steps import Steps
 from qnet_core.measurement.tables import Progress
 from qnet_core.measurement.usl import Usl, fit_usl
@@ -34,7 +34,8 @@ class Fit(Record):
     usl: Usl
     error: float  # of the network's throughput: root mean square, as a share
     warnings: tuple[str, ...]
-    model: Network = field(compare=False)
+    model: Network
+    fitted: np.ndarray = field(repr=False, compare=False)  # the network's throughput at each step
 
     @property
     def study(self) -> Study:
@@ -48,13 +49,11 @@ class Fit(Record):
             return (
                 f"Throughput peaks at {peak}, and falls beyond that. The USL follows this test better than a network."
             )
-        return f"In the fitted network, {text}"
+        return f"By the fit, {text[0].lower()}{text[1:]}"
 
     def tables(self) -> dict[str, Rows]:
         users = np.array([step.users for step in self.steps])
-        fitted = zip(
-            self.steps, predict(self.model, users)[0].tolist(), self.usl.throughput(users).tolist(), strict=True
-        )
+        fitted = zip(self.steps, self.fitted.tolist(), self.usl.throughput(users).tolist(), strict=True)
         steps = [
             {
                 "Users": step.users,
@@ -123,4 +122,6 @@ def fit_steps(steps: Steps, think_time: float | str | None, servers: Mapping[str
     rows = zip(steps.users.tolist(), steps.throughput.tolist(), steps.response_time.tolist(), strict=True)
     points = tuple(Step(users=n, throughput=x, response_time=r if np.isfinite(r) else None) for n, x, r in rows)
     usl = fit_usl(steps.users, steps.throughput)
-    return Fit(steps.source, points, think, usl, fitted.error, (*warnings, *fitted.warnings), fitted.model)
+    return Fit(
+        steps.source, points, think, usl, fitted.error, (*warnings, *fitted.warnings), fitted.model, fitted.throughput
+    )

@@ -20,7 +20,8 @@ def verdict(found: Analysis) -> str:
     busiest = max(found.stations, key=found.utilization, default=None)
     if busiest is None or not (busy := found.utilization(busiest)):
         return f"{words.count(len(found.derivations), 'figure')} can be derived. Add busy times to find the bottleneck."
-    return f"{busiest} is the busiest, at {words.percent(busy)}, so the load can grow by at most {words.percent(max(1 / busy - 1, 0))}."
+    room = words.percent(max(1 / busy - 1, 0))
+    return f"The {busiest} station is the busiest, at {words.percent(busy)}, so the load can grow by at most {room}."
 
 
 def branches(found: Analysis, workload: str, hub: str) -> dict[str, float]:

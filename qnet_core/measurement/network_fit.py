@@ -10,7 +10,7 @@ from scipy.optimize import least_squares
 from qnet_core import words
 from qnet_core.measurement.steps import Steps
 from qnet_core.model import Network, from_dict
-from qnet_core.solvers.curves import curve_at
+from qnet_core.solvers.curves import queueing_times
 
 _CLOSE_ENOUGH = 0.02
 _SERVERS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)
@@ -21,16 +21,20 @@ Stations = list[dict[str, Any]]
 
 class Fitted(NamedTuple):
     model: Network
+    throughput: np.ndarray  # at each step
     error: float  # root mean square of the throughput's, as a share
     warnings: list[str]
 
 
-def predict(model: Network, users: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Throughput and response time at user counts that need not be whole."""
-    whole = np.unique(np.concatenate((np.floor(users), np.ceil(users))).clip(1).astype(int))
-    drawn = curve_at(model, whole)
-    throughput = np.interp(users, np.append(0, whole), np.append(0, drawn.throughput))
-    return throughput, np.interp(users, whole, drawn.response_time)
+def predict(stations: Stations, think_time: float, users: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Throughput and response time at user counts that need not be whole. A fit asks hundreds of times."""
+    queues = [station for station in stations if "type" not in station]
+    response = sum(station["demand"] for station in stations if "type" in station)
+    demand, whole = np.array([queue["demand"] for queue in queues]), np.arange(math.ceil(users.max()) + 1)
+    speeds = [np.arange(1.0, queue.get("servers", 1) + 1) for queue in queues]
+    response += queueing_times(demand, speeds, think_time + response, len(whole) - 1)[1]
+    throughput = np.interp(users, whole, np.append(0, whole[1:] / (response + think_time)))
+    return throughput, np.interp(users, whole[1:], response)
 
 
 def fit_network(steps: Steps, think_time: float, servers: Mapping[str, int]) -> Fitted:
@@ -43,7 +47,7 @@ def fit_network(steps: Steps, think_time: float, servers: Mapping[str, int]) -> 
         return model
 
     def misfit(stations: Stations) -> np.ndarray:
-        throughput, response = predict(build(stations), steps.users)
+        throughput, response = predict(tiers + stations, think_time, steps.users)
         # Response times fix the delays that think time would hide; they are noisier, so they count for less.
         timed = steps.response_time > 0
         return np.append(
@@ -58,7 +62,7 @@ def fit_network(steps: Steps, think_time: float, servers: Mapping[str, int]) -> 
 
         logs = np.zeros(len(shape))
         if shape:
-            logs = least_squares(lambda x: misfit(at(x)), logs, bounds=(-12, 12), ftol=1e-6, max_nfev=40).x
+            logs = least_squares(lambda x: misfit(at(x)), logs, bounds=(-12, 12), ftol=1e-4, max_nfev=40).x
         stations = [station | {"demand": float(f"{station['demand']:.5g}")} for station in at(logs)]
         return float(np.sqrt(np.mean(misfit(stations) ** 2))), stations
 
@@ -70,8 +74,8 @@ def fit_network(steps: Steps, think_time: float, servers: Mapping[str, int]) -> 
             best_error, best = error, stations
         if best_error < _CLOSE_ENOUGH:
             break
-    model = build(best)
-    error = float(np.sqrt(np.mean((predict(model, steps.users)[0] / steps.throughput - 1) ** 2)))
+    throughput = predict(tiers + best, think_time, steps.users)[0]
+    error = float(np.sqrt(np.mean((throughput / steps.throughput - 1) ** 2)))
     warnings = []
     if tiers and any("type" not in station for station in best):
         warnings.append("The measured tiers don't explain where throughput levels off, so a queue is added for that.")
@@ -79,7 +83,7 @@ def fit_network(steps: Steps, think_time: float, servers: Mapping[str, int]) -> 
         warnings.append("With no utilizations, the stations describe the curve and need not match real tiers.")
     if error > 0.1:
         warnings.append(f"The network misses the measured throughput by {words.percent(error, 2)} on average.")
-    return Fitted(model, error, warnings)
+    return Fitted(build(best), throughput, error, warnings)
 
 
 def _by_demand_law(steps: Steps, servers: Mapping[str, int]) -> Stations:
@@ -102,7 +106,7 @@ def _families(steps: Steps, think_time: float, taken: set[str]) -> Iterator[list
         return {"name": f"other {name}" if name in taken else name, "demand": demand, **keys}
 
     delay = station("delay", max(lightest - pace, pace / 10), type="delay")
-    queue = "unmeasured" if taken else "bottleneck"
+    queue = "unmeasured" if taken else "main"
     pools = [station(queue, pace * n, servers=n) for n in _SERVERS if n * steps.users.max() <= _MOST_WORK]
     pools = [pool for pool in pools if pool["demand"] < 2 * max(lightest, pace)]
     if taken:

@@ -62,9 +62,9 @@ def read_share(value: object) -> float:
 def read_time(value: object, time_unit: str) -> float:
     if not isinstance(value, str):
         return read_number(value)
-    if "/" in value and _split(value)[1]:
-        raise ValueError("it must be a time such as 0.02 or '20 ms', not a rate")
     amount, unit = _split(value)
+    if amount.endswith("/"):
+        raise ValueError("it must be a time such as 0.02 or '20 ms', not a rate")
     return convert(read_share(amount) if "/" in amount else read_number(amount), unit or time_unit, time_unit)
 
 

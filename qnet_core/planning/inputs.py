@@ -175,7 +175,7 @@ def _scale_load(model: Model, factor: float) -> Model:
     changes: dict[Keys, float] = {}
     for job_class in model.classes:
         if job_class.population:
-            changes["classes", job_class.name, "population"] = max(math.floor(job_class.population * factor + 1e-9), 1)
+            changes["classes", job_class.name, "population"] = math.ceil(job_class.population * factor * (1 - 1e-13))
         elif job_class.arrival_rate:
             changes["classes", job_class.name, "arrival_rate"] = job_class.arrival_rate * factor
     return assign(model, changes)

@@ -55,13 +55,25 @@ def loads(model: Model, varied: Input, also: float = 0) -> np.ndarray:
         top = min(max(2 * _knee(model, varied), 1.3 * present, 10), varied.high)
         cheap = isinstance(model, Network) and has_curve(model)
         values = np.linspace(1, top, _POINTS if cheap else _SOLVED_POINTS).round()
-    elif limit is None or lossy or (isinstance(model, Network) and model.arrays.closed.any() and not varied.sets):
+    elif isinstance(model, Network) and model.arrays.population.any() and not varied.sets:
+        # Factors that keep the populations whole, as far as can be, so that rounding doesn't make a staircase.
+        users = model.arrays.population[model.arrays.population > 0]
+        parts = int(common if (common := np.gcd.reduce(users)) >= 3 else users.min())
+        most = min(max(2 * present * parts, 8), varied.high * parts)
+        values = np.linspace(1, most, _SOLVED_POINTS).round() / parts
+    elif limit is None or lossy:
         top = min(max(2 * present, 2 * (limit or 0) if lossy else 0) or 1, varied.high)
         values = np.linspace(top / _SOLVED_POINTS, top, _SOLVED_POINTS)
     else:
         # Closer together near saturation, where the curve turns up.
         values = limit * (1 - np.linspace(1, 0.1, _SOLVED_POINTS) ** 2)
     return np.unique(np.clip(np.append(values, [varied.value, also or varied.value]), varied.low, varied.high))
+
+
+def around_answer(varied: Input, value: float) -> list[float]:
+    """Values either side of one that a search found."""
+    reach = max(4, 2 * math.sqrt(value)) if varied.kind == "count" else value / 2
+    return varied.between(value - reach, value + reach, 17)
 
 
 def thinned(x: np.ndarray, keep: float) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
@@ -48,6 +49,8 @@ def search(model: Model, varied: Input, goal: Goal) -> Sought:
             last = value
 
     def edge(good: float, bad: float) -> float:
+        if varied.kind != "count":
+            good, bad = _narrowed(good, bad, met, lambda value: goal.output.get(outcome(value)), goal.value)
         return boundary(good, bad, met, varied.kind == "count")
 
     def candidates() -> Iterator[float]:
@@ -87,6 +90,31 @@ def boundary(good: float, bad: float, holds: Callable[[float], bool], whole: boo
         middle = (good + bad) // 2 if whole else math.sqrt(good * bad) if far else (good + bad) / 2
         good, bad = (middle, bad) if holds(middle) else (good, middle)
     return good
+
+
+def _narrowed(
+    good: float, bad: float, met: Callable[[float], bool], figure: Callable[[float], float | None], wanted: float
+) -> tuple[float, float]:
+    """A tighter bracket by Brent's method, which takes a quarter of the solutions that halving does."""
+    from scipy.optimize import brentq
+
+    for _ in range(8):
+        if figure(bad) is None:  # overloaded
+            middle = (good + bad) / 2
+            good, bad = (middle, bad) if met(middle) else (good, middle)
+    with suppress(ValueError):
+        root = brentq(
+            lambda v: math.nan if (f := figure(v)) is None else f - wanted,
+            good,
+            bad,
+            xtol=1e-300,
+            maxiter=20,
+            disp=False,
+        )
+        for near in (root, root * (1 - _PRECISION / 2), root * (1 + _PRECISION / 2)):
+            if min(good, bad) < near < max(good, bad) and abs(good - bad) > _PRECISION * root:
+                good, bad = (near, bad) if met(near) else (good, near)
+    return good, bad
 
 
 def _ladder(varied: Input, value: float, up: bool) -> Iterator[float]:

@@ -40,7 +40,7 @@ def table(found: Iterable[Cell]) -> list[dict[str, str]]:
     for cell in found:
         labels = {"Arrivals": SHAPES[cell.arrival_cv], "Service": SHAPES[cell.service_cv]}
         row = rows.setdefault((cell.arrival_cv, cell.service_cv), labels)
-        row[cell.discipline.upper()] = f"{cell.response_time:.2f} ± {cell.error:.2f}" + " ★" * cell.like_mm1
+        row[cell.discipline.upper()] = f"{cell.response_time:.2f} ± {max(cell.error, 0.01):.2f}" + " ★" * cell.like_mm1
     return list(rows.values())
 
 

@@ -23,7 +23,7 @@ Progress = Callable[[float], object]
 Simulation = SimulatedQueue | SimulatedNetwork
 
 COMPLETIONS = 2_000_000
-_TRACE_SAMPLES = 500
+_TRACE_SAMPLES = 200
 _WIDE = 0.1  # an interval wider than this share of its figure, either way, marks a run as too short
 _FEW = 100  # as do fewer finished jobs than this in a replication
 _MOST_THREADS = 4  # each may hold the largest pool of jobs
@@ -143,10 +143,10 @@ def _too_short(
         elif high - low > _WIDE * (high + low):
             width = words.percent((high - low) / (high + low), 2)
             found.append(
-                f"The run is too short: the response time{whose} is known only to ±{width}. Raise completions."
+                f"The run is too short: the response time{whose} is known only to ±{width}. Simulate more services."
             )
         elif finished < max(_FEW, 10 * (part.population or 0)) or measured * WARM_UP < high:
-            found.append(f"The run is too short for the jobs{whose} to get past its start. Raise completions.")
+            found.append(f"The run is too short for the jobs{whose} to get past its start. Simulate more services.")
     return tuple(found)
 
 

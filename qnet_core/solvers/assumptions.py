@@ -138,13 +138,13 @@ def _of_network(model: Network, population: np.ndarray | None = None) -> list[Br
 
 
 def _load_dependent(model: Network) -> list[Breach]:
+    queues = [station for station in model.stations if not station.is_delay]
+    kinds = {
+        "several servers": [repr(station.name) for station in queues if station.servers > 1],
+        "a speedup list": [repr(station.name) for station in queues if len(set(station.speedup or ())) > 1],
+    }
     return [
-        Breach(
-            _SERVICE,
-            f"Station {station.name!r} has {'a speedup list' if station.speedup else 'several servers'}",
-            "the solvers allow for it",
-            harmless=True,
-        )
-        for station in model.stations
-        if not station.is_delay and (station.servers > 1 or len(set(station.speedup or ())) > 1)
+        Breach(_SERVICE, f"The speed of {words.listing(names)} varies, with {kind}", "the solvers allow for it", True)
+        for kind, names in kinds.items()
+        if names
     ]

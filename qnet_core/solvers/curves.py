@@ -52,16 +52,20 @@ def curve_seconds(model: Network, up_to: int) -> float:
     return float(levels.sum()) * up_to * _STEP / (1 if (levels > 1).any() else 5)
 
 
+def queueing_times(demand: np.ndarray, speeds: list[np.ndarray], delay: float, up_to: int) -> tuple[str, np.ndarray]:
+    """The method, and one class's total time at the queues with 1…up_to jobs."""
+    if any(len(listed) > 1 for listed in speeds):
+        return "Exact convolution", convolution.queueing_times(demand, speeds, delay, up_to)
+    return "Exact mean value analysis", mva.queueing_times(
+        demand / [listed[0] for listed in speeds], delay, up_to
+    ) if speeds else np.zeros(up_to)
+
+
 def curve_at(model: Network, population: np.ndarray) -> Curve:
     """The curve at the given populations, which rise from 1 or more."""
     arrays, demands, up_to = model.arrays, demands_of(model), int(population[-1])
     problem, queues, _ = closed_part(model, np.array([up_to]))
-    method, queued = "Exact mean value analysis", np.zeros(up_to)
-    if (problem.levels > 1).any():
-        method = "Exact convolution"
-        queued = convolution.queueing_times(problem.demand[:, 0], problem.speeds, problem.delay[0], up_to)
-    elif len(queues):
-        queued = mva.queueing_times(problem.demand[:, 0] / np.concatenate(problem.speeds), problem.delay[0], up_to)
+    method, queued = queueing_times(problem.demand.ravel(), problem.speeds, float(problem.delay.sum()), up_to)
     unqueued = np.delete(arrays.demand[:, 0] * ~arrays.thinking[:, 0], queues).sum()
     response = queued[population - 1] + unqueued
     broken = assumptions.warnings(model, np.array([up_to]))

@@ -99,8 +99,11 @@ def go(page, title):
 
 def edit_cell(page, table, row, column, value, gutter=True):
     """The editor is a canvas, so this walks to the cell with the keyboard."""
-    page.locator("[data-testid=stDataFrame]").nth(table).click(position={"x": 45 if gutter else 20, "y": 50 + 30 * row})
-    page.wait_for_timeout(150)
+    page.evaluate("document.activeElement.blur()")
+    page.wait_for_timeout(300)
+    spot = {"x": 45 if gutter else 20, "y": 50 + 30 * row}
+    page.locator("[data-testid=stDataFrame]").nth(table).click(position=spot, delay=80)
+    page.wait_for_timeout(250)
     for _ in range(column):
         page.keyboard.press("ArrowRight")
         page.wait_for_timeout(80)

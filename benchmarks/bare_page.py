@@ -1,0 +1,12 @@
+"""The yardstick for redraws: a Streamlit page with one input and two charts of five lines."""
+
+import numpy as np
+import plotly.graph_objects as go
+import streamlit as st
+
+st.set_page_config(layout="wide")
+users = st.number_input("Users", value=100)
+x = np.arange(1, 151)
+for index, column in enumerate(st.columns(2)):
+    lines = [go.Scatter(x=x.tolist(), y=(x / (users + k * x)).tolist()) for k in range(5)]
+    column.plotly_chart(go.Figure(lines, {"height": 300}), key=f"chart {index}")

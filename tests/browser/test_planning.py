@@ -1,0 +1,92 @@
+from pytest import approx
+
+from qnet_core.examples import LOAD_TEST
+from tests.browser import driving as do
+
+
+def test_the_meeting(page, new_page, address, tmp_path):
+    do.visit(page, f"{address}/planning")
+    assert do.verdict(page).startswith("Both targets are met")
+    do.pick(page, "New target", "Utilization at web")
+    page.locator('input[aria-label="At most (%)"]').fill("50")
+    do.press(page, "Add target")
+    assert do.verdict(page).startswith("1 of 3 targets missed: utilization at web is 53.3%")
+
+    do.click(page, "Scenarios")
+    page.locator('input[aria-label="to"]').fill("80")
+    do.press(page, "Add scenario")
+    do.click(page, "What to buy")
+    do.pick(page, "Buy for", "Arrival rate 80/s")
+    page.wait_for_selector("text=Nothing cheaper meets them")
+    do.press(page, "Keep as a scenario")
+
+    do.click(page, "Take it away")
+    link = page.locator("[data-testid=stCode] code").text_content()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the report").click()
+    download.value.save_as(tmp_path / "report.html")
+
+    colleague = new_page()
+    with do.server() as restarted:
+        do.visit(colleague, link.replace(address, restarted))
+        assert do.verdict(colleague) == do.verdict(page)
+        do.click(colleague, "Scenarios")
+        row = colleague.locator("tr", has_text="Arrival rate 80/s, cheapest").inner_text()
+        assert "3\xa0of\xa03" in row
+        assert "servers at web 6 → 13" in row  # 80/s × 0.08 s at no more than 50%
+
+    reader = new_page(offline=True)
+    reader.goto((tmp_path / "report.html").as_uri())
+    reader.wait_for_selector(".js-plotly-plot .main-svg")
+    assert "1 of 3 targets missed" in reader.inner_text(".verdict")
+    assert "Arrival rate 80/s, cheapest" in do.traces(reader)
+
+
+def test_rename_duplicate_delete_and_undo(page, address):
+    def names():
+        return page.locator("table.plain").first.locator("tr td:first-child").all_inner_texts()
+
+    do.visit(page, f"{address}/planning")
+    do.click(page, "Scenarios")
+    do.click(page, "Rename, duplicate, open or delete")
+    do.fill(page, "Its name", "Peak")
+    do.press(page, "Duplicate")
+    do.press(page, "Delete")
+    assert names() == ["Current", "Sale week, with a cache", "Peak 2"]
+    do.press(page, "Undo")
+    assert names() == ["Current", "Peak", "Sale week, with a cache", "Peak 2"]
+
+
+def test_a_planner_goes_from_a_load_test_to_a_report(page, address):
+    do.visit(page, address)
+    do.press(page, "Fit a load test")
+    do.click(page, "A file")
+    page.locator("input[type=file]").set_input_files(LOAD_TEST)
+    page.wait_for_selector("text=stepped_stats_history.csv was read as Locust history")
+    do.settle(page)
+    do.press(page, "Ask what-if with this model")
+    do.press(page, "Pin baseline")
+    do.press(page, "+1 server")
+    curves = do.traces(page)
+    assert curves["Measured"][0] == [4, 10, 18, 26, 40, 60]
+    assert curves["Baseline"][1][-1] == approx(38.7, rel=0.03)
+    assert curves["Exact"][1][-1] == approx(2 * 38.7, rel=0.05)
+    do.go(page, "Planning")
+    page.locator('input[aria-label="At most (s)"]').fill("500 ms")
+    do.press(page, "Add target")
+    assert do.verdict(page).startswith("The target is met, until users reach")
+    do.click(page, "Take it away")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the report").click()
+    assert "The target is met" in download.value.path().read_text()
+
+
+def test_counters_become_a_network(page, address):
+    do.visit(page, f"{address}/measurements")
+    do.click(page, "Work from counters")
+    do.edit_cell(page, 1, 0, 2, 9)
+    assert "cpu station is the busiest, at 90%" in do.verdict(page)
+    do.press(page, "Make it a network")
+    page.wait_for_url("**/open_network*")
+    do.settle(page)
+    assert do.metric(page, "Utilization at cpu") == "90%"

@@ -1,0 +1,60 @@
+from pytest import approx
+
+from tests.browser import driving as do
+
+
+def test_a_teacher_shows_mm1_nearing_saturation(page, address):
+    do.visit(page, address)
+    do.press(page, "Web server (M/M/1)")
+    do.press(page, "Pin baseline")
+    do.fill(page, "Arrival rate (per s)", 49)
+    assert do.metric(page, "Response time") == "1 s"
+    assert do.traces(page)["Now"] == ([49], [approx(1)])
+    do.fill(page, "Arrival rate (per s)", 60)
+    assert "overloaded" in do.verdict(page)
+    assert "at least 2 servers" in do.verdict(page)
+    do.click(page, "Sizing")
+    do.press(page, "Use this")
+    assert "overloaded" not in do.verdict(page)
+
+
+def test_kendall_notation_and_the_form_follow_each_other(page, address):
+    notation = page.locator('input[aria-label="Kendall notation"]')
+    do.visit(page, f"{address}/single_queue")
+    do.fill(page, "Kendall notation", "m/m/2/3/5")
+    assert page.locator('input[aria-label="Number of users"]').input_value() == "5"
+    do.fill(page, "Servers", 3)
+    assert notation.input_value() == "M/M/3/3/5"
+    do.fill(page, "Kendall notation", "M/Q/1")
+    assert "not a kind of time" in page.locator("[data-testid=stAlert]").inner_text()
+    assert notation.input_value() == "M/Q/1"
+    do.fill(page, "Servers", 1)
+    assert notation.input_value() == "M/M/1/3/5"
+
+
+def test_the_call_centre(page, address):
+    do.visit(page, f"{address}/single_queue")
+    do.pick(page, "Model, or pick an example", "Call centre (M/M/14, Erlang C)")
+    do.fill(page, "Service starts within (s)", 20)
+    assert do.metric(page, "Waiting time") == "7.836 s"
+    page.wait_for_selector("text=for 88.835%")
+    do.click(page, "Compare designs")
+    page.wait_for_selector("text=from 2 s to 1.158 s")
+    do.click(page, "States")
+    page.wait_for_selector("[data-testid=stGraphVizChart] svg")
+
+
+def test_an_inexact_result_links_to_a_simulation_that_can_be_stopped(page, address):
+    do.visit(page, address)
+    do.press(page, "Production line")
+    page.get_by_text("Check them by simulation").click()
+    page.wait_for_selector("text=Device homogeneity: broken")
+    do.settle(page)
+    assert do.verdict(page).startswith("Formula and simulation")
+    page.locator("[data-testid=stSelectbox]", has_text="Services to simulate").locator("input").click()
+    page.get_by_role("option", name="2 billion").click()
+    page.get_by_role("button", name="Stop", exact=True).click()
+    page.wait_for_selector("text=The simulation was stopped.")
+    do.click(page, "Classroom experiment")
+    page.wait_for_selector("text=★ marks")
+    assert page.locator("td", has_text="★").count() == 5
