@@ -69,7 +69,7 @@ SAVED = {
         rows=[(n, 60 * x, r / 1000, c / 100, d / 100) for n, x, r, c, d in ROWS],
     ),
     "no time unit": table().replace(" (ms)", ""),
-    "a row of units": table(header=["Users", "Throughput", "Response time", "CPU", "Disk util\n#,req/s,ms,%,%"]),
+    "a row of units": table(header=["Users", "Throughput", "Response time", "CPU", "Disk util\n-,req/s,ms,%,%"]),
     "a total": table() + "Total,5000,1,1,1\n",
     "unsorted": table(rows=ROWS[::-1]),
     "Excel": workbook(),

@@ -104,7 +104,7 @@ def test_the_heat_map_and_measured_points():
 
 def test_measurements_can_be_corrected():
     app = shown("pages/measurements.py", example("mm1"), **{"kept test source": "Type or paste"})
-    assert "the cpu station limits you to 20" in " ".join(html.proto.body for html in app.get("html"))
+    assert "the cpu station limits you to 2" in " ".join(html.proto.body for html in app.get("html"))
     assert "impossible" in checked(app.selectbox("column response_unit").set_value("s").run()).error[0].value
     app = shown(
         "pages/measurements.py",

@@ -16,12 +16,12 @@ from qnet_core.measurement.steps import Steps
 from qnet_core.measurement.tables import Table
 from qnet_core.model import ModelError
 
-_SAMPLE = """users, req/s, response (ms), cpu %
-5, 4.6, 90, 23
-10, 9.0, 112, 45
-20, 15.8, 265, 79
-30, 19.3, 555, 96
-50, 20.0, 1500, 100"""
+_SAMPLE = """users, req/s, response (ms), cpu %, disk %
+5, 4.7, 74, 19, 12
+10, 9.2, 90, 37, 23
+20, 17.4, 148, 70, 44
+30, 23.1, 296, 93, 58
+50, 25.0, 1000, 100, 62"""
 _ROLES = {"users": "Users", "throughput": "Throughput", "response_time": "Response time", "errors": "Failures"}
 _AUTOMATIC, _NONE = "as in the file", "(none)"
 _MOST_EDITABLE = 2000

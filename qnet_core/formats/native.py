@@ -20,6 +20,7 @@ from qnet_core.model.study import Study, study_from_dict
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("~", "null", "Null", "NULL")
 _TEXT_KEYS = ("name", "reference", "description")
+_EMPTY = "The file is empty. A model starts with its kind: queue or network."
 _TOO_DEEP = f"the file nests more than {limits.NESTING} levels deep; a model needs at most 8."
 
 
@@ -40,6 +41,8 @@ def read_yaml(text: str) -> Study:
 
 
 def read_json(text: str) -> Study:
+    if not text.strip():
+        raise ModelError(_EMPTY)
     try:
         return study_from_dict(json.loads(text, object_pairs_hook=_unique))
     except json.JSONDecodeError as error:
@@ -110,6 +113,9 @@ def _parse(text: str) -> Any:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = min(mark.line + 1, text.rstrip().count("\n") + 1) if mark else 1
+        if "\xa0" in text:
+            line = text.count("\n", 0, text.index("\xa0")) + 1
+            raise ModelError(f"Line {line}: it holds a no-break space, as pasted text may; use a plain one.") from None
         if "nesting" in str(error.problem):
             raise ModelError(f"Line {line}: {_TOO_DEEP}") from None
         if "\t" in text.split("\n")[line - 1]:
@@ -141,7 +147,7 @@ class _Builder:
                     raise _at(event, "a second document starts here; keep one model in a file.")
                 content = content if found is None else found
         if content is None:
-            raise ModelError("The file is empty. A model starts with kind: queue or kind: network.")
+            raise ModelError(_EMPTY)
         return content
 
     def node(self, event: Any, depth: int, as_text: bool = False) -> Any:

@@ -44,7 +44,14 @@ class Fit(Record):
     @property
     def verdict(self) -> str:
         usl, text = self.usl, verdicts.verdict(self.model, solve(self.model))
-        if usl.peak_load and usl.peak_throughput and usl.peak_load < self.steps[-1].users and usl.error < self.error:
+        rates = [step.throughput for step in self.steps]
+        if (
+            usl.peak_load
+            and usl.peak_throughput
+            and usl.error < self.error
+            and usl.peak_load < self.steps[-1].users
+            and rates[-1] < 0.95 * max(rates)
+        ):
             peak = f"{words.rate(usl.peak_throughput, 's')} near {words.number(usl.peak_load, 3)} users"
             return (
                 f"Throughput peaks at {peak}, and falls beyond that. The USL follows this test better than a network."

@@ -78,7 +78,7 @@ def fit_network(steps: Steps, think_time: float, servers: Mapping[str, int]) -> 
     error = float(np.sqrt(np.mean((throughput / steps.throughput - 1) ** 2)))
     warnings = []
     if tiers and any("type" not in station for station in best):
-        warnings.append("The measured tiers don't explain where throughput levels off, so a queue is added for that.")
+        warnings.append("The measured tiers don't explain all of the waiting, so an unmeasured queue is added.")
     if not tiers:
         warnings.append("With no utilizations, the stations describe the curve and need not match real tiers.")
     if error > 0.1:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from qnet_core import limits
 from qnet_core.measurement.tables import Table
 from qnet_core.model import ModelError
 from qnet_core.model.errors import quote
@@ -46,7 +47,10 @@ def numbers(table: Table, header: str, decimal: str | None = None, whole: bool =
         if not decimal and all(fit.all() for fit in fits.values()) and text.str.contains("[.,]").any():
             mark = _settle(table, header, text, whole)
         text = text.str.replace("," if mark == "." else ".", "").str.replace(",", ".").replace("", "nan")
-    return Numbers(text.astype(float).to_numpy(), suffixes)
+    values = text.astype(float).to_numpy()
+    if (huge := np.abs(values) > limits.LARGEST).any():
+        raise ModelError(f"Line {text.index[huge][0]}, column {header!r}: the number is out of range; correct it.")
+    return Numbers(values, suffixes)
 
 
 def _bare(text: pd.Series) -> tuple[pd.Series, pd.Series | None]:

@@ -23,6 +23,8 @@ _HEAD = 80  # lines in which to look for the header
 _CHUNK = 100_000
 _MOST_CELLS = 40_000_000
 _MOST_COLUMNS = 2_000
+_UNIT = r"(?i)[(\[]?(|[-–#%]|[mµu]?s|m?secs?|(milli)?seconds|min|h|count|users|[rtq]p[sm]|\w*/\w+)[)\]]?"
+_SUMMARY = r"(?i)(grand )?(totals?|sum|summe|average|mean):?"
 _NUMERIC = re.compile(r"[-+−]?[\d.,' \xa0\u202f]*\d[\d.,]*(e[-+]?\d+)?\s*[%a-zµ/]{0,5}", re.IGNORECASE)
 
 
@@ -139,7 +141,7 @@ def _headers(rows: list[list[str]], name: str) -> tuple[int, list[str]]:
     words = [i for i, row in enumerate(rows[: data[-1]]) if _filled(row) >= max(typical - 1, 2) and _wordy(row)]
     first = next((index for index in data if index not in words and 2 * _filled(rows[index]) > typical), data[0])
     above = [index for index in words if index < first]
-    if len(above) > 1 and all(re.fullmatch(r"[(\[]?(|#|%|m?s|sec|min|h|\w*/\w+)[)\]]?", c) for c in rows[above[-1]]):
+    if len(above) > 1 and all(re.fullmatch(_UNIT, c) for c in rows[above[-1]]):
         names = [f"{a} ({b.strip('()[]')})" if b else a for a, b in zip(rows[above[-2]], rows[above[-1]], strict=False)]
     else:
         names = list(rows[above[-1]]) if above else []
@@ -163,10 +165,10 @@ def _tidy(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def _table(cells: pd.DataFrame, delimiter: str, name: str) -> Table:
-    # Footnotes fill one cell; files joined end to end repeat the header.
-    noise = ((cells != "").sum(axis=1) < 2) & ~cells.iloc[:, 0].str.fullmatch(r"[\d.,]+") | (
-        cells.iloc[:, 0] == cells.columns[0]
-    )
+    # Footnotes fill one cell; files joined end to end repeat the header; spreadsheets add totals.
+    first = cells.iloc[:, 0]
+    noise = ((cells != "").sum(axis=1) < 2) & ~first.str.fullmatch(r"[\d.,]+")
+    noise |= (first == cells.columns[0]) | first.str.fullmatch(_SUMMARY)
     if noise.all():
         raise ModelError(f"{name} has a header but no rows of numbers.")
     return Table(cells[~noise], delimiter)

@@ -15,8 +15,6 @@ from qnet_core.measurement.tables import Table
 from qnet_core.model import ModelError, units
 from qnet_core.model.errors import quote
 
-_SUMMARY = r"(?i)(grand )?(totals?|sum|summe|average|mean)\b.*"
-
 
 def resolve(table: Table, given: Columns) -> tuple[Columns, list[str]]:
     """Fill in the columns that were not given; a note says so where that was a bare guess."""
@@ -53,9 +51,6 @@ def require(table: Table, columns: Columns) -> tuple[str, str]:
 
 def to_steps(table: Table, columns: Columns, notes: list[str]) -> Steps:
     users_header, rate_header = require(table, columns)
-    table = table.keeping(
-        ~table.cells[users_header].str.fullmatch(_SUMMARY) & ~table.cells.iloc[:, 0].str.fullmatch(_SUMMARY)
-    )
 
     def read(header: str, whole: bool = False) -> Numbers:
         found = numbers(table, header, columns.decimal, whole)

@@ -62,6 +62,18 @@ def _is_monotone(model: Model) -> bool:
     return not model.arrays.closed.any() or (len(model.classes) == 1 and rising)
 
 
+def _cheaper(bands: Iterable[np.ndarray], prices: np.ndarray, below: float, most: int) -> list[np.ndarray]:
+    """The choices that cost less than `below`. Raises OverflowError at once if they are too many to solve."""
+    found = []
+    for band in bands:
+        found.append(band[band @ prices < below])
+        if sum(map(len, found)) > most:
+            raise OverflowError
+        if len(found[-1]) < len(band):
+            break
+    return found
+
+
 class _Search:
     def __init__(self, tiers: Tiers, goals: Sequence[Goal]) -> None:
         self.tiers, self.goals, self.monotone = tiers, goals, _is_monotone(tiers.model)
@@ -138,13 +150,14 @@ class _Search:
         screen, allowed = self._screen(), len(tiers.solved) + self._affordable_solves(low)
         failed: list[tuple[np.ndarray, Goal]] = []
         decisive = self.decisive and isinstance(screen, SumScreen)
-        for candidates in shells(tiers.prices, np.array(low), self._useful(low), screen, decisive):
+        bands: Iterable[np.ndarray] = shells(tiers.prices, np.array(low), self._useful(low), screen, decisive)
+        if below < math.inf:
+            bands = _cheaper(bands, tiers.prices, below, allowed)
+        for candidates in bands:
             for counts, goal in failed:
                 candidates = candidates[~self._doomed(candidates, counts, goal)]
             while len(candidates):
                 first, candidates = candidates[0], candidates[1:]
-                if tiers.cost(first) >= below:
-                    return None
                 if tiers.meets(first, self.goals):
                     return tuple(first.tolist())
                 if len(tiers.solved) > allowed:

@@ -59,7 +59,7 @@ def test_a_student_checks_an_mva_exercise(page, address, tmp_path):
     assert (do.metric(page, "Throughput"), do.metric(page, "Response time")) == ("0.4366/s", "11.45 s")
     do.click(page, "MVA, one user at a time")
     with page.expect_download() as download:
-        page.get_by_role("button", name="Download as CSV").click()
+        page.locator("[data-testid=stDownloadButton] button").click()
     assert download.value.path().read_text("utf-8-sig").splitlines()[1].startswith("1,2.0,1.2,1.5,4.7,")
     do.press(page, "Open or save")
     with page.expect_download() as download:
