@@ -14,7 +14,7 @@ with inputs:
     controls.header(slot, frame.ANY, pin=False)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         hint = "More services narrow the intervals: a hundred times as many make them a tenth as wide."
-        completions = st.selectbox("Services to simulate", LENGTHS, format_func=LENGTHS.get, help=hint)
+        completions = st.selectbox("Services to simulate", LENGTHS, format_func=LENGTHS.__getitem__, help=hint)
         seed = st.number_input("Seed", 0, 10**9, 1, help="The same seed gives the same random numbers.")
     text.heading("What the formulas assume")
     simulation_results.assumption_list(assumptions.check(slot.model))

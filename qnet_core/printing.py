@@ -29,8 +29,8 @@ def table(rows: tables.Rows) -> None:
     """As wide as it needs to be, since a number cut short would mislead."""
     if not rows:
         return
-    headers = list({key: None for row in rows for key in row})
-    cells = [[_cell(row.get(header)) for header in headers] for row in rows]
+    headers, *lines = tables.as_grid(rows)
+    cells = [list(map(_cell, line)) for line in lines]
     shown = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
     for header, column in zip(headers, zip(*cells, strict=True), strict=True):
         textual = any(isinstance(row.get(header), str) for row in rows)

@@ -133,6 +133,13 @@ def test_approximations_are_near_the_exact_answer(method, error, seed):
     assert near.exact == (near.method == "Exact product form")
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_linearizer_with_a_class_of_one(seed):
+    model = random_network(np.random.default_rng(seed), [1, 9], kinds=("single",))
+    exact, near = (solve(model, method).classes["c0"].throughput for method in ("exact", "linearizer"))
+    assert near == approx(exact, rel=0.02)
+
+
 def test_schweitzer_satisfies_its_own_equations():
     result = solve(closed(9, 2, a=0.5, b=0.3), "schweitzer")
     for name, demand in ("a", 0.5), ("b", 0.3):

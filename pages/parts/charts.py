@@ -60,7 +60,7 @@ class Chart:
         if not both.any():
             return self.line(name, x, lower, colour, dash, 1.6)
         outline = np.append(x[both], x[both][::-1]), np.append(lower[both], upper[both][::-1])
-        style = {
+        style: dict[str, Any] = {
             "fill": "toself",
             "fillcolor": colours.faint(colour, 0.13),
             "line": {"color": colour, "width": 1.6, "dash": dash},

@@ -7,7 +7,7 @@ import re
 import streamlit as st
 
 from pages.parts import text
-from qnet_core.explaining.tables import Rows
+from qnet_core.explaining.tables import Rows, as_grid
 from qnet_core.formats import files
 from qnet_core.model import ModelError
 from qnet_core.model.study import Study
@@ -32,18 +32,14 @@ def model_files(study: Study, jmt: bool = True) -> None:
     text.note(" ".join(notes))
 
 
-def headers_of(rows: Rows) -> list[str]:
-    return list({key: None for row in rows for key in row})
-
-
 def as_csv(rows: Rows) -> bytes:
     """An apostrophe goes before text that a spreadsheet would run as a formula. The mark tells Excel it is UTF-8."""
 
     def inert(cell: object) -> object:
         return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
-    headers, out = headers_of(rows), io.StringIO()
-    csv.writer(out).writerows(map(inert, row) for row in (headers, *([row.get(h) for h in headers] for row in rows)))
+    out = io.StringIO()
+    csv.writer(out).writerows(map(inert, line) for line in as_grid(rows))
     return out.getvalue().encode("utf-8-sig")
 
 

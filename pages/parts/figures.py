@@ -106,7 +106,8 @@ def target_charts(study: Study, goals: Sequence[Goal], scenarios: bool) -> list[
     charts = []
     for output in plans.watched(model, goals):
         title, x_title = (heading(thing.label, thing.kind, thing.unit) for thing in (output, varied))
-        figure, seen = Chart(title, x_title, 260 if scenarios else 300, legend=scenarios), []
+        figure = Chart(title, x_title, 260 if scenarios else 300, legend=scenarios)
+        seen: list[np.ndarray] = []
         others = (colours.nth(index) for index in count(1))
         for scenario, (shown, load), x, outcomes in lines:
             colour = (

@@ -112,10 +112,8 @@ def sizing(slot: Slot, queue: Queue, result: Outcome) -> None:
         text.warnings(found.result.warnings)
     st.button("Use this", on_click=slot.remodel, args=(lambda _: found.model,), disabled=found.model == queue)
     values = around_answer(varied, found.value)
-    chart, y = (
-        Chart(*(heading(of.label, of.kind, of.unit) for of in (figure, varied)), 250, legend=False),
-        figures_of(figure, along(queue, varied, values)),
-    )
+    title, x_title = (heading(thing.label, thing.kind, thing.unit) for thing in (figure, varied))
+    chart, y = Chart(title, x_title, 250, legend=False), figures_of(figure, along(queue, varied, values))
     chart.line(None, values, y, colours.MODEL)
     chart.points(None, [found.value], [figure.get(found.result)], colours.GOOD, "star", 17)
     chart.top(np.minimum(y, 4 * goal.value), figures.add_targets(chart, [goal], figure))

@@ -4,8 +4,9 @@ import io
 import math
 from html import escape
 
-from pages.parts import answers, downloads, figures, tables
+from pages.parts import answers, figures, tables
 from qnet_core.explaining import pictures, plans, verdicts
+from qnet_core.explaining.tables import as_grid
 from qnet_core.formats.native import write_yaml
 from qnet_core.model import Network
 from qnet_core.model.study import Study
@@ -70,8 +71,8 @@ def workbook(study: Study, goals: tuple[Goal, ...]) -> bytes:
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
         for name, rows in ((name, rows) for name, rows in sheets.items() if rows):
-            sheet, headers = book.add_worksheet(name), downloads.headers_of(rows)
-            for down, cells in enumerate([headers, *([row.get(header) for header in headers] for row in rows)]):
+            sheet = book.add_worksheet(name)
+            for down, cells in enumerate(as_grid(rows)):
                 for across, cell in enumerate(cells):
                     # Typed writes, because the general one turns text such as =1+1 into a formula.
                     if isinstance(cell, int | float) and math.isfinite(cell):

@@ -44,9 +44,10 @@ def headline(slot: Slot, result: Outcome, shown: Sequence[Output]) -> None:
         for output in shown:
             if (now := output.get(result)) is not None:
                 delta = _delta(output, now, output.get(before)) if before else None
-                good = "normal" if output.measure == "throughput" else "inverse"
                 label, hint = text.md(text.capital(output.label)), text.GLOSSARY.get(output.measure)
-                st.metric(label, output.show(now), delta, good, help=hint)
+                st.metric(
+                    label, output.show(now), delta, "normal" if output.measure == "throughput" else "inverse", help=hint
+                )
 
 
 def _delta(output: Output, now: float, before: float | None) -> str | None:

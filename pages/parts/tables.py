@@ -8,7 +8,7 @@ import streamlit as st
 from pages.parts import colours, downloads, text
 from qnet_core import words
 from qnet_core.explaining.pictures import Share
-from qnet_core.explaining.tables import Rows
+from qnet_core.explaining.tables import Rows, as_grid
 
 _MOST_ROWS = 300
 _MOST_BARS = 12
@@ -16,7 +16,7 @@ _SHARES = ("Utilization", "Share")  # how the headings of figures from 0 to 1 st
 
 
 def markup(rows: Rows, digits: int = 4) -> str:
-    headers = downloads.headers_of(rows)
+    headers = as_grid(rows)[0]
     numeric = {header: not any(isinstance(row.get(header), str) for row in rows) for header in headers}
 
     def shown(row: dict[str, object], header: str) -> str:

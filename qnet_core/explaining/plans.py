@@ -136,7 +136,8 @@ def report_tables(study: Study, goals: Sequence[Goal], solve: Solver, room: Head
     model, result = study.model, solve(study.model)
     rows = zip(headroom_rows(room, study.growth), goals, strict=True)
     targets = [{"Target": row["Target"], "Now": standing(goal, result)[1]} | row for row, goal in rows]
-    values = room.load.between(*loads(model, room.load)[[0, -1]], 30)
+    span = loads(model, room.load)
+    values = room.load.between(span[0], span[-1], 30)
     label = heading(room.load.label, room.load.kind, room.load.unit)
     return {
         "Targets": targets,

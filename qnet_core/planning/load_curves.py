@@ -58,9 +58,9 @@ def loads(model: Model, varied: Input, also: float = 0) -> np.ndarray:
     elif isinstance(model, Network) and model.arrays.population.any() and not varied.sets:
         # Factors that keep the populations whole, as far as can be, so that rounding doesn't make a staircase.
         users = model.arrays.population[model.arrays.population > 0]
-        parts = int(common if (common := np.gcd.reduce(users)) >= 3 else users.min())
-        most = min(max(2 * present * parts, 8), varied.high * parts)
-        values = np.linspace(1, most, _SOLVED_POINTS).round() / parts
+        steps = int(common if (common := np.gcd.reduce(users)) >= 3 else users.min())
+        most = min(max(2 * present * steps, 8), varied.high * steps)
+        values = np.linspace(1, most, _SOLVED_POINTS).round() / steps
     elif limit is None or lossy:
         top = min(max(2 * present, 2 * (limit or 0) if lossy else 0) or 1, varied.high)
         values = np.linspace(top / _SOLVED_POINTS, top, _SOLVED_POINTS)

@@ -43,7 +43,7 @@ def solve(problem: Problem, linearize: bool) -> Solution:
         for j in range(classes):
             reduced = share + drift[j]
             iterate(reduced, fewer[j], shift - drift[:, j], tables[2])
-            fresh[j] = reduced - share if fewer[j, j] else 0
+            fresh[j] = reduced - share
         drift = fresh
         shift = np.einsum("jr,jrk->jk", fewer, drift)
         stretch, residual = iterate(share, population, shift, tables[1])
