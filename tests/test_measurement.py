@@ -199,6 +199,36 @@ def test_raw_logs_reduce_to_their_plateaus(fitted, written, ramp):
     assert found.think_time == approx(1, rel=0.05)
 
 
+@pytest.mark.parametrize("twist", ["transactions", "two machines", "pauses"])
+def test_jtl_files_that_would_mislead(fitted, twist):
+    rows = ["timeStamp,elapsed,responseMessage,threadName,allThreads"]
+    for run, users in enumerate((10, 20, 40)):
+        for n in range(users * 100):
+            start = 1700000000000 + run * (160_000 if twist == "pauses" else 100_000) + 1000 * n // users
+            host, threads = (f"host{n % 2}-", users // 2) if twist == "two machines" else ("", users)
+            messages = ["OK", '"Number of samples in transaction : 1, failing : 0"'][: 1 + (twist == "transactions")]
+            rows += [f"{start},100,{message},{host}Thread Group 1-{n % threads},{threads}" for message in messages]
+    found = fitted("\n".join(rows))
+    assert [step.users for step in found.steps] == [10, 20, 40]
+    assert [step.throughput for step in found.steps] == approx([10, 20, 40], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("threads,clients,tps,latency (ms)", "8,{n},{x},100"),
+        ("users,Response Time Min (ms),Response Time (ms),rps", "{n},3,100,{x}"),
+        ("users,target_rps,actual_rps,latency (ms)", "{n},9000,{x},100"),
+        ("users,throughput per user,total throughput,latency (ms)", "{n},1,{x},100"),
+        ("users,Throughput (k ops/s),latency (ms)", "{n},{x}e-3,100"),
+        ("users,TPH,latency (ms)", "{n},{hourly},100"),
+    ],
+)
+def test_the_right_column_and_unit_are_taken(fitted, header, row):
+    found = fitted("\n".join([header, *(row.format(n=n, x=n, hourly=3600 * n) for n in (10, 20, 40))]))
+    assert (found.steps[0].users, found.steps[0].throughput, found.think_time) == approx((10, 10, 0.9))
+
+
 def test_the_example_finds_the_server_that_made_it():
     found = fit(LOAD_TEST)
     assert found.think_time == approx(0.5, rel=0.05)

@@ -66,6 +66,16 @@ def test_a_full_station_thins_the_flow_behind_it():
     assert result.classes["jobs"].response_time == approx(alone.response_time + 0.5 / (1 - rate / 2))
 
 
+def test_a_capacity_that_is_never_reached_keeps_the_variability():
+    roomy = opened(0.8, {"arrival_cv": 3}, a={"demand": 1, "service_cv": 3, "capacity": 100_000})
+    assert solve(roomy).classes["jobs"].response_time == approx(1 + 9 * 4)
+
+
+def test_a_job_that_repeats_at_once_keeps_its_place():
+    jobs = solve(opened(1, a={"service_time": 0.09, "visits": 10, "capacity": 1})).classes["jobs"]
+    assert (jobs.throughput, jobs.response_time) == approx((1 / 1.9, 0.9))  # Erlang B
+
+
 SPLIT = {"entry": {"a": 1}, "routing": {"a": {"b": 0.5, "c": 0.5}}}
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from qnet_core import ModelError, change, cheapest, seek, solve, sweep
+from qnet_core import ModelError, change, cheapest, curve, seek, solve, sweep
 from qnet_core.planning import sensitivity
 from qnet_core.planning.goals import goal_from
 from qnet_core.planning.headroom import headroom
@@ -42,6 +42,14 @@ def test_sweep_marks_overload():
         (queue(arrival_rate=99e6, service_time=1), "servers", "utilization <= 0.99", 100_000_000),
         (shop(10), "classes.users.population", "classes.users.response_time <= 0.75", 124),
         (shop(10), "classes.users.population", "classes.users.response_time <= 1 min", 3100),
+        (closed(1, a=0.001), "classes.users.population", "classes.users.response_time <= 2", 2000),
+        (queue(population=1, think_time=1e-4, service_time=0.1), "population", "response_time <= 1000", 10_000),
+        (
+            queue(arrival_rate=1, service_time=0.5, service_cv=0.5, servers=2),
+            "servers",
+            "response_time_percentiles.95 < 5",
+            1,
+        ),
         (closed(1, 9, a=1), "classes.users.think_time", "stations.a.utilization <= 0.25", 3),
         (opened(1, **{"db.v2": 3.5}), "stations.db.v2.servers", "stations.db.v2.utilization < 0.5", 8),
     ],
@@ -69,6 +77,20 @@ def test_seek(model, vary, goal, value):
 def test_seek_says_why_not(model, vary, goal, message):
     with pytest.raises(ModelError, match=message):
         seek(model, vary, goal)
+
+
+def test_seek_finds_a_goal_that_holds_only_round_a_peak():
+    model = closed(1, 1, db={"demand": 0.1, "speedup": [1, 1.9, 2.5, 2.8, 2.9, 2.7, 2.4, 2, 1.6, 1.2, 1]})
+    meeting = np.flatnonzero(curve(model, 100).throughput >= 17) + 1
+    assert seek(model, "classes.users.population", "classes.users.throughput >= 17").value == meeting[-1]
+
+
+def test_seek_is_not_stopped_by_another_class_saturating_a_station():
+    classes = [{"name": "batch", "population": 10}, {"name": "web", "population": 10, "think_time": 10}]
+    model = network(classes, [{"name": "cpu", "discipline": "ps", "demand": {"batch": 1, "web": 0.001}}])
+    most = seek(model, "classes.web.population", "classes.web.response_time <= 0.5").value
+    at, past = sweep(model, "classes.web.population", [most, most + 1])
+    assert at.classes["web"].response_time <= 0.5 < past.classes["web"].response_time
 
 
 def priced(rng, classes, tiers=3, scale=1.0, **keys):

@@ -135,6 +135,8 @@ def test_warnings(monkeypatch):
     assert simulate(MM1, 1, 500_000).warnings == ()
     assert "too short" in simulate(MM1, 1, 1000).warnings[0]
     assert "too short" in simulate(closed(5000, 1, a=1), 1, 100_000).warnings[0]
+    clockwork = simulate(queue(population=4, think_time=1, service_time=1, arrival_cv=0, service_cv=0), 1, 10_000)
+    assert "Every time is fixed" in clockwork.warnings[0]
     growing = simulate(opened(1, fine=0.5, slow=1.2), 1, 100_000).warnings
     assert all("'slow'" in warning and "keeps growing" in warning for warning in growing)
     monkeypatch.setattr(limits, "SIMULATED_JOBS", 5000)

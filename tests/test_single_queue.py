@@ -188,6 +188,12 @@ def test_percentiles_only_where_the_method_gives_them():
     assert loss.response_time_percentiles["95"] == approx(2)
 
 
+@pytest.mark.parametrize("keys", [{"servers": 2}, {"discipline": "ps"}])
+def test_with_fixed_times_nobody_waits(keys):
+    result = solve(queue(arrival_rate=0.9, service_time=1, arrival_cv=0, service_cv=0, **keys))
+    assert (result.exact, result.response_time, result.p_wait, result.p_empty) == (True, 1, 0, approx(0.1))
+
+
 def test_approximations_say_so():
     model = queue(arrival_rate=1.5, service_time=1, servers=3, arrival_cv=2, service_cv=0)
     result = solve(model)

@@ -12,8 +12,9 @@ _ROLES = {
     "users": (
         (
             r"^(number of |no of |num |# ?)?(concurrent |virtual |active )?"
-            r"(users?|vus?|vusers|threads?|clients?)( count| n)?$",
-            r"\b(concurrency|users|vus|threads|clients|population|sessions|connections|terminals|benutzer)\b",
+            r"(users?|vus?|vusers|clients?|connections|concurrency)( count| n)?$",
+            r"\b(concurrency|users|vus|clients|population|sessions|connections|terminals|benutzer)\b",
+            r"\bthreads?\b",  # beside clients or connections, these are the load generator's own
             r"^(load|n|mpl|processors|cores|cpus|nodes|workers)$",
         ),
         r"%|\bper\b|/|\btime\b",
@@ -21,11 +22,12 @@ _ROLES = {
     "throughput": (
         (
             r"\b(throughput|thruput|tput|durchsatz)\b",
-            r"\b([rtq]ps|[rt]pm|iops)\b"
+            r"\b([rtq]p[smh]|tpmc|iops)\b"
             r"|\b(req\w*|transactions?|tx\w*|ops|hits|jobs|queries|pages|calls) ?(/|per) ?[smh]",
             r"^x\b|\b(txn|transaction|request|completion) rate\b",
         ),
-        r"%|\b[kmg]i?b|bytes|\b(gc|fail\w*|errors?)\b",
+        r"%|\b[kmg]i?b|bytes|\b(gc|fail\w*|errors?|target|expected|planned|offered)\b|"
+        r"(per |/ ?)(user|vu|thread|client)",
     ),
     "response_time": (
         (
@@ -33,8 +35,7 @@ _ROLES = {
             r"\b(resp\w*|latency|rt|elapsed|antwortzeit)\b",
             r"^(r|average|avg|mean)\b( ?[(\[]?(ms|s|sec)\b.*)?$",
         ),
-        r"\d\d|\b(median|percentile|min(imum)? [a-z]|max|maximum|std|stdev|deviation|code|size|bytes)"
-        r"|latency min|time min$",
+        r"\d\d|\b(median|percentile|minimum|max|std|deviation|code|size|bytes|target)|(?<![(\[])(?<!in )\bmin\b",
     ),
     "errors": (
         (
@@ -71,11 +72,19 @@ def spelled(header: str) -> str:
     return " ".join(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|[_.\-:]", " ", header).casefold().split())
 
 
-def guess(table: Table, role: str, taken: set[str | None]) -> str | None:
+def candidates(table: Table, role: str, taken: set[str | None]) -> list[str]:
+    """The headers that match the surest pattern that any does."""
     patterns, never = _ROLES[role]
     free = [header for header in table.headers if header not in taken and not re.search(never, spelled(header))]
-    found = (h for pattern in patterns for h in free if re.search(pattern, spelled(h)) and is_numeric(table, h))
-    return next(found, None)
+    found = ([h for h in free if re.search(pattern, spelled(h)) and is_numeric(table, h)] for pattern in patterns)
+    return next(filter(None, found), [])
+
+
+def multiple_in(header: str) -> float:
+    """1,000 for a header such as 'k ops/s' or 'throughput (thousands)'."""
+    if re.search(r"\bM ?(ops|req|tps|qps)|(?i:\bmillions?\b)", header):
+        return 1e6
+    return 1e3 if re.search(r"\bk( ?(ops|req\w*|[rtq]ps|tx\w*)\b|/)|\bthousands?\b|[x×] ?1000", spelled(header)) else 1
 
 
 def guess_utilization(table: Table, taken: set[str | None]) -> tuple[str, ...]:
@@ -94,7 +103,8 @@ def tier_name(header: str) -> str:
 def time_unit_in(text: str) -> str | None:
     """The unit that a header or a cell's suffix names: 'latency (ms)', 'req/min', 'rpm'."""
     words = re.findall(r"[^\W\d_]+", spelled(text))
-    short = {"rps": "s", "tps": "s", "qps": "s", "rpm": "min", "tpm": "min", "millis": "ms"}
+    short = {f"{what}p{per}": unit for what in "rtq" for per, unit in (("s", "s"), ("m", "min"), ("h", "h"))}
+    short |= {"tpmc": "min", "millis": "ms"} | ({"m": "min"} if re.search(r"/ ?m\b", text) else {})
     return next(
         (unit for word in reversed(words) if word != "d" and (unit := short.get(word) or units.unit_named(word))), None
     )

@@ -1,22 +1,27 @@
 """The raw output of Locust, JMeter and k6, each as a timeline."""
 
+import re
+from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from qnet_core import words
 from qnet_core.measurement.numerals import is_numeric, numbers
 from qnet_core.measurement.tables import Table, find
 from qnet_core.model import ModelError
 from qnet_core.model.errors import quote
+
+_PAUSE = 10.0  # seconds
 
 
 class Log(NamedTuple):
     name: str
     needs: tuple[str, ...]  # the columns by which it is recognised
     uses: tuple[str, ...]  # and those read if present
-    timeline: Callable[[Table, str | None], np.ndarray]
+    timeline: Callable[[Table, str | None, list[str]], np.ndarray]  # given the decimal mark, and notes to add to
 
 
 def recognise(headers: list[str]) -> Log | None:
@@ -53,7 +58,7 @@ def _seconds(table: Table, decimal: str | None, per_second: float) -> np.ndarray
     return times
 
 
-def _locust(table: Table, decimal: str | None) -> np.ndarray:
+def _locust(table: Table, decimal: str | None, notes: list[str]) -> np.ndarray:
     """Its totals run from the start of the test, so an interval's figures are their changes."""
     if name := table.find("Name"):
         table = table.keeping(table.cells[name].str.casefold() == "aggregated")
@@ -69,12 +74,21 @@ def _locust(table: Table, decimal: str | None) -> np.ndarray:
     return timeline[timeline[:, 2] >= 0]  # the totals fall where the statistics were reset
 
 
-def _jmeter(table: Table, decimal: str | None) -> np.ndarray:
+def _jmeter(table: Table, decimal: str | None, notes: list[str]) -> np.ndarray:
     """A row a request. The thread count is taken as a request ends, so time runs from one ending to the next."""
     threads = table.find("allThreads", "grpThreads")
     if threads is None:
         raise ModelError(
             "The JTL has no allThreads column, so its load is unknown. Save active thread counts in JMeter."
+        )
+    if message := table.find("responseMessage"):
+        parents = table.cells[message].str.startswith("Number of samples in transaction")
+        if 0 < parents.sum() < len(parents):
+            table = table.keeping(~parents)
+            notes.append("The rows of transaction controllers are left out, since they repeat their requests.")
+    if (hosts := _injectors(table)) > 1:
+        notes.append(
+            f"The test ran on {hosts} machines. Each counts only its own threads, so users are {hosts} times that."
         )
     elapsed = _column(table, "elapsed", decimal) / 1000
     ends = _seconds(table, decimal, 1000) + elapsed
@@ -84,13 +98,29 @@ def _jmeter(table: Table, decimal: str | None) -> np.ndarray:
         if success
         else 0 * ends
     )
-    timeline = np.column_stack([ends, _column(table, threads, decimal), np.ones(len(ends)), failed, elapsed])
+    timeline = np.column_stack([ends, hosts * _column(table, threads, decimal), np.ones(len(ends)), failed, elapsed])
     timeline = timeline[np.lexsort((timeline[:, 1], ends))]
     timeline[1:, 0] = np.diff(timeline[:, 0])
-    return timeline[1:]
+    timeline = timeline[1:]
+    # A rare long silence is a pause between runs saved to one file. A regular one is pacing, and counts.
+    idle, usual = timeline[:, 0] - timeline[:, 4], pd.Series(timeline[:, 0]).groupby(timeline[:, 1]).transform("median")
+    pauses = idle > np.maximum(30 * usual.to_numpy(), _PAUSE)
+    if 0 < pauses.sum() <= 2 * len(np.unique(timeline[:, 1])):
+        timeline[pauses, 0] = timeline[pauses, 4]
+        notes.append(f"Left out: {words.count(pauses.sum(), 'pause')} with no requests at all.")
+    return timeline
 
 
-def _k6(table: Table, decimal: str | None) -> np.ndarray:
+def _injectors(table: Table) -> int:
+    """In a distributed test a thread's name starts with its host, so one group number comes with several names."""
+    header = table.find("threadName")
+    names = (re.fullmatch(r"(.+) (\d+)-\d+", name) for name in (table.cells[header].unique() if header else ()))
+    groups = {(found[1], found[2]) for found in names if found}
+    # Set-up and tear-down groups reuse the numbers too, but not the rest of the name.
+    return max(Counter((label.rpartition("-")[2], number) for label, number in groups).values(), default=1)
+
+
+def _k6(table: Table, decimal: str | None, notes: list[str]) -> np.ndarray:
     """Each report of the virtual users ends an interval."""
     metric = table.cells[table.named("metric_name")].str.casefold()
 
@@ -111,7 +141,8 @@ def _k6(table: Table, decimal: str | None) -> np.ndarray:
 
     when, durations = series("http_req_duration")
     sums = [per_interval(when, None), per_interval(*series("http_req_failed")), per_interval(when, durations / 1000)]
-    return np.column_stack([np.diff(edges), users[first][:-1], *sums])
+    timeline = np.column_stack([np.diff(edges), users[first][:-1], *sums])
+    return timeline[timeline[:, 0] < _PAUSE + np.median(np.append(timeline[:, 0], 0))]  # k6 reports while it runs
 
 
 _LOGS = (
@@ -121,6 +152,11 @@ _LOGS = (
         ("Name", "Total Failure Count"),
         _locust,
     ),
-    Log("JMeter JTL", ("timeStamp", "elapsed"), ("allThreads", "grpThreads", "success"), _jmeter),
+    Log(
+        "JMeter JTL",
+        ("timeStamp", "elapsed"),
+        ("allThreads", "grpThreads", "success", "responseMessage", "threadName"),
+        _jmeter,
+    ),
     Log("k6 CSV", ("metric_name", "timestamp", "metric_value"), (), _k6),
 )

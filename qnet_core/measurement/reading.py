@@ -32,7 +32,8 @@ def steps_of(table: Table, columns: Columns, where: Mapping[str, Any]) -> Steps:
     log = None if columns.users and columns.throughput else logs.recognise(table.headers)
     table = filtered(table, where)
     if log:
-        return from_timeline(log.name, log.timeline(table, columns.decimal))
+        notes: list[str] = []
+        return from_timeline(log.name, log.timeline(table, columns.decimal, notes), notes)
     columns, notes = typed.resolve(table, columns)
     if mixed := typed.mixed_tests(table, columns):
         choices = "; ".join(f"{header!r} ({words.listing(values, 'or')})" for header, values in mixed.items())

@@ -32,19 +32,19 @@ class Steps:
         return replace(self, **arrays, utilization={name: busy[rows] for name, busy in self.utilization.items()})
 
 
-def from_timeline(source: str, timeline: np.ndarray) -> Steps:
+def from_timeline(source: str, timeline: np.ndarray, notes: list[str]) -> Steps:
     """The timeline's rows are intervals in order: seconds, users, requests, failures and summed response time."""
     timeline = timeline[(timeline[:, 1] > 0) & np.isfinite(timeline).all(axis=1)]
     edges = [0, *(np.flatnonzero(np.diff(timeline[:, 1])) + 1).tolist(), len(timeline)] if len(timeline) else []
     runs = [timeline[start:end] for start, end in pairwise(edges)]
-    plateaus, notes = _plateaus(runs), []
+    plateaus = _plateaus(runs)
     if plateaus:
         settled = [run[np.cumsum(run[:, 0]) > min(_SETTLING * run[:, 0].sum(), _MOST_SETTLING)] for run in plateaus]
         groups = _by_level(np.concatenate(settled))
     else:
         peak = np.flatnonzero(timeline[:, 1] == timeline[:, 1].max(initial=0))
         groups = _merged(_by_level(timeline[: peak[-1] + 1])) if len(peak) else []
-        notes = ["The load ramps without plateaus, so steps are grouped by user count and none had time to settle."]
+        notes.append("The load ramps without plateaus, so steps are grouped by user count and none had time to settle.")
     sums = np.array([[*group.sum(axis=0), group[:, 0] @ group[:, 1]] for group in groups]).reshape(-1, 6)
     seconds, _, requests, failures, waited, user_seconds = sums[(sums[:, 0] > 0) & (sums[:, 2] > 0)].T
     if plateaus and (few := requests < _LEAST_REQUESTS).any():

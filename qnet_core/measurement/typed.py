@@ -21,12 +21,15 @@ def resolve(table: Table, given: Columns) -> tuple[Columns, list[str]]:
     roles = {role: getattr(given, role) for role in ("users", "throughput", "response_time", "errors")}
     roles = {role: header and table.named(header) for role, header in roles.items()}
     tiers = None if given.utilization is None else tuple(map(table.named, given.utilization))
-    for role, header in roles.items():
-        if header is None:
-            roles[role] = guessing.guess(table, role, {*roles.values(), *(tiers or ())})
+    notes = []
+    for role in [role for role, header in roles.items() if header is None]:
+        found = guessing.candidates(table, role, {*roles.values(), *(tiers or ())})
+        roles[role], rivals = next(iter(found), None), found[1:]
+        if rivals and role != "errors":
+            notes.append(f"{roles[role]!r} was taken as {role.replace('_', ' ')}, though {rivals[0]!r} could be too.")
     tiers = guessing.guess_utilization(table, set(roles.values())) if tiers is None else tiers
     spare = [h for h in table.headers if h not in (*roles.values(), *tiers) and is_numeric(table, h)]
-    missing, notes = [role for role in ("users", "throughput") if not roles[role]], []
+    missing = [role for role in ("users", "throughput") if not roles[role]]
     if len(spare) == 3 == len(missing) + 1 and all(header.startswith("column ") for header in spare):
         missing.append("response_time")
     if missing and len(spare) == len(missing):
@@ -63,8 +66,10 @@ def to_steps(table: Table, columns: Columns, notes: list[str]) -> Steps:
 
     counted, rates = read(users_header, whole=True), read(rate_header)
     users = counted.values * _scales(table, users_header, counted, None)
-    throughput = rates.values / _scales(
-        table, rate_header, rates, columns.throughput_unit or guessing.time_unit_in(rate_header) or "s"
+    throughput = (
+        rates.values
+        * guessing.multiple_in(rate_header)
+        / _scales(table, rate_header, rates, columns.throughput_unit or guessing.time_unit_in(rate_header) or "s")
     )
     response, failed = np.full(len(users), np.nan), np.full(len(users), np.nan)
     if header := columns.response_time:
@@ -74,13 +79,13 @@ def to_steps(table: Table, columns: Columns, notes: list[str]) -> Steps:
             notes.append(f"{header!r} names no unit; by N = X(R + Z) it was taken to be in {unit}.")
         response = times.values * _scales(table, header, times, unit or "s")
     if header := columns.errors:
-        errors, requests = read(header), guessing.guess(table, "requests", {header, users_header, rate_header})
+        errors, requests = read(header), guessing.candidates(table, "requests", {header, users_header, rate_header})
         if re.search(r"/ ?s|per s", header, re.IGNORECASE):
             failed = errors.values / np.where(throughput > 0, throughput, np.inf)
         elif errors.suffixes is not None or re.search(r"%|rate|pct|percent|ratio|share", header, re.IGNORECASE):
             failed = _shares(header, errors)
         elif requests:
-            failed = errors.values / np.maximum(read(requests, whole=True).values, 1)
+            failed = errors.values / np.maximum(read(requests[0], whole=True).values, 1)
         elif (errors.values > 0).any():
             notes.append(f"{header!r} counts failed requests, but with no total they can't be allowed for.")
     tiers: dict[str, np.ndarray] = {}

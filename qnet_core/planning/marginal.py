@@ -45,8 +45,12 @@ def climb(tiers: Tiers, low: Counts, goals: Sequence[Goal]) -> Counts | None:
     if best is None:
         return None
 
+    limit = len(tiers.solved) + tiers.affordable(best)
+
     def strain(counts: Counts) -> float:
-        if not tiers.meets(counts, goals) or any(n < least for n, least in zip(counts, low, strict=True)):
+        if len(tiers.solved) > limit and counts not in tiers.solved:
+            return math.inf
+        if any(n < least for n, least in zip(counts, low, strict=True)) or not tiers.meets(counts, goals):
             return math.inf
         return -min(goal.margin(goal.output.get(tiers.outcome(counts)) or 0) for goal in goals)
 

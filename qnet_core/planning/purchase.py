@@ -21,9 +21,6 @@ from qnet_core.planning.tiers import Counts, Tiers, replaced, total_cost
 from qnet_core.results import Overloaded, Record, Result
 from qnet_core.solvers import assumptions, overload
 
-_MOST_SOLVES = 4000
-_MOST_SECONDS = 5.0  # of estimated solving, where each solution is slow
-
 
 @dataclass(frozen=True)
 class Purchase(Record):
@@ -147,7 +144,8 @@ class _Search:
         tiers = self.tiers
         if tiers.meets(low, self.goals):
             return low
-        screen, allowed = self._screen(), len(tiers.solved) + self._affordable_solves(low)
+        screen, allowed = self._screen(), tiers.affordable(low)
+        limit = len(tiers.solved) + allowed
         failed: list[tuple[np.ndarray, Goal]] = []
         decisive = self.decisive and isinstance(screen, SumScreen)
         bands: Iterable[np.ndarray] = shells(tiers.prices, np.array(low), self._useful(low), screen, decisive)
@@ -160,7 +158,7 @@ class _Search:
                 first, candidates = candidates[0], candidates[1:]
                 if tiers.meets(first, self.goals):
                     return tuple(first.tolist())
-                if len(tiers.solved) > allowed:
+                if len(tiers.solved) > limit:
                     raise OverflowError
                 for goal in self.overall + self.local if self.monotone else ():
                     if not tiers.meets(first, [goal]):
@@ -194,16 +192,6 @@ class _Search:
         waitless = np.minimum(work + 9 * np.sqrt(work) + 20, self.tiers.most)
         needed = [self._for_work(tier, load) + 1 for tier, load in enumerate(work.tolist())]
         return np.minimum(np.max([waitless, needed, low], axis=0), self.tiers.most).astype(np.int64)
-
-    def _affordable_solves(self, low: Counts) -> int:
-        model = self.tiers.model_at(low)
-        if isinstance(model, Queue) or not model.arrays.population.any():
-            return _MOST_SOLVES
-        from qnet_core.solvers import closed, networks
-
-        problem = networks.closed_part(model, model.arrays.population).problem
-        seconds = closed.exact_cost(problem).seconds if problem.demand.size else 0
-        return int(_MOST_SECONDS / max(seconds, _MOST_SECONDS / _MOST_SOLVES))
 
     def _impossible(self, counts: Counts, goals: Sequence[Goal], surely: bool = True) -> ModelError:
         outcome = self.tiers.outcome(counts)

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
 
+from qnet_core import limits
 from qnet_core.model import Model, ModelError
 from qnet_core.planning.goals import Goal, goal_from
 from qnet_core.planning.inputs import Input, input_at
@@ -28,59 +28,101 @@ class Sought(Record):
 
 def seek(model: Model, vary: str, goal: str) -> Sought:
     """The least resource (servers, capacity) or the most load (population, arrival rate, service time) for `goal`."""
-    return search(model, input_at(model, vary), goal_from(model, goal))
+    varied, wanted = input_at(model, vary), goal_from(model, goal)
+    if varied.path == "patience" and wanted.output.measure not in ("p_abandon", "throughput"):
+        varied = replace(varied, resource=False)  # patient jobs lengthen the queue
+    return search(model, varied, wanted)
 
 
 def search(model: Model, varied: Input, goal: Goal) -> Sought:
-    """Step from the present value until the goal's truth changes, then halve. It is taken to hold on one range."""
-    outcome = cache(lambda value: attempt(varied.apply(model, value)))
-    tried: list[float] = []
-
-    def met(value: float) -> bool:
-        tried.append(value)
-        return goal.met(outcome(value))
-
-    def walk(start: float, up: bool) -> Iterator[float]:
-        last = start
-        for value in _ladder(varied, start, up):
-            yield value
-            if up and varied.costly and _settled(goal, outcome(last), outcome(value)):
-                return
-            last = value
-
-    def edge(good: float, bad: float) -> float:
-        if varied.kind != "count":
-            good, bad = _narrowed(good, bad, met, lambda value: goal.output.get(outcome(value)), goal.value)
-        return boundary(good, bad, met, varied.kind == "count")
-
-    def candidates() -> Iterator[float]:
-        yield start
-        yield from walk(start, varied.resource)
-        yield from walk(start, not varied.resource)
-        # A goal such as a least throughput may hold only just short of overload.
-        stable = [value for value in tried if not outcome(value).overloaded]
-        unstable = [value for value in tried if outcome(value).overloaded]
-        if stable and unstable:
-            pair = (min(stable), max(unstable)) if varied.resource else (max(stable), min(unstable))
-            yield boundary(*pair, lambda value: not outcome(value).overloaded, varied.kind == "count")
-
-    start = min(max(varied.value, varied.low), varied.high)
-    first = good = next((value for value in candidates() if met(value)), math.nan)
+    """Step from the present value until the goal's truth changes, then close in. It is taken to hold on one range."""
+    trials = _Trials(model, varied, goal)
+    first = good = next(filter(trials.met, trials.candidates()), math.nan)
     if math.isnan(good):
-        raise _out_of_reach(varied, goal, {value: outcome(value) for value in tried})
-    for value in walk(good, not varied.resource):
-        if not met(value):
-            good = edge(good, value)
+        raise trials.out_of_reach()
+    for value in trials.walk(good, not varied.resource):
+        if not trials.met(value):
+            good = trials.edge(good, value)
             break
         good = value
     else:
         if not varied.resource:
-            failing = next((value for value in walk(first, False) if not met(value)), None)
-            span = "at every value" if failing is None else f"from {varied.show(edge(first, failing))} upwards"
+            failing = next((value for value in trials.walk(first, False) if not trials.met(value)), None)
+            span = "at every value" if failing is None else f"from {varied.show(trials.edge(first, failing))} upwards"
             raise UnboundedError(f"There is no most {varied.path} for {goal.text}: the goal holds {span}.")
-    result = outcome(good)
+    result = trials.outcome(good)
     assert not isinstance(result, Overloaded)
-    return Sought(int(good) if varied.kind == "count" else good, varied.apply(model, good), result)
+    return Sought(int(good) if trials.whole else good, varied.apply(model, good), result)
+
+
+class _Trials:
+    """The values tried so far. One that can't be judged counts as a miss, unless the answer would rest on it."""
+
+    def __init__(self, model: Model, varied: Input, goal: Goal) -> None:
+        self.model, self.varied, self.goal, self.whole = model, varied, goal, varied.kind == "count"
+        self.outcomes: dict[float, Outcome] = {}
+        self.unjudged: dict[float, ModelError] = {}
+
+    def outcome(self, value: float) -> Outcome:
+        if value not in self.outcomes:
+            changed = self.varied.apply(self.model, value)
+            try:
+                self.goal.met(found := attempt(changed))
+            except ModelError as error:
+                self.unjudged[value], found = error, Overloaded(method="None", exact=False, warnings=(str(error),))
+            self.outcomes[value] = found
+        return self.outcomes[value]
+
+    def met(self, value: float) -> bool:
+        return self.goal.met(self.outcome(value))
+
+    def figure(self, value: float) -> float | None:
+        return self.goal.output.get(self.outcome(value))
+
+    def margin(self, value: float) -> float:
+        return -math.inf if (figure := self.figure(value)) is None else self.goal.margin(figure)
+
+    def walk(self, last: float, up: bool) -> Iterator[float]:
+        for value in _ladder(self.varied, last, up):
+            yield value
+            if up and self.varied.costly and _settled(self.goal, self.outcome(last), self.outcome(value)):
+                return
+            last = value
+
+    def edge(self, good: float, bad: float) -> float:
+        if not self.whole:
+            good, bad = _narrowed(good, bad, self.met, self.figure, self.goal.value)
+        found = boundary(good, bad, self.met, self.whole)
+        beyond = [value for value in self.outcomes if (value - found) * (bad - found) > 0]
+        if (nearest := min(beyond, key=lambda value: abs(value - found), default=bad)) in self.unjudged:
+            raise self.unjudged[nearest]
+        return found
+
+    def candidates(self) -> Iterator[float]:
+        varied = self.varied
+        yield (start := min(max(varied.value, varied.low), varied.high))
+        yield from self.walk(start, varied.resource)
+        yield from self.walk(start, not varied.resource)
+        # The goal may hold only between two of those values: round a peak, or just short of overload.
+        for _ in range(80):
+            tried = sorted(self.outcomes)
+            best = tried.index(max(tried, key=self.margin))
+            sides = [tried[at] for at in (best - 1, best + 1) if 0 <= at < len(tried)]
+            far = max(sides, key=lambda value: abs(value - tried[best]), default=0)
+            if len(sides) < 2 or abs(far - tried[best]) <= (1 if self.whole else _PRECISION * far):
+                return
+            yield (far + tried[best]) // 2 if self.whole else (far + tried[best]) / 2
+
+    def out_of_reach(self) -> ModelError:
+        varied, goal, best = self.varied, self.goal, max(self.outcomes, key=self.margin)
+        if self.unjudged:
+            return next(iter(self.unjudged.values()))
+        why = f"The best it gets is {goal.output.show(self.figure(best))}; relax the goal or vary something else."
+        if self.figure(best) is None:
+            why = self.outcomes[(max if varied.resource else min)(self.outcomes)].warnings[0]
+        capped = varied.path.endswith("servers") and varied.high < limits.SERVERS
+        within = f", up to the capacity of {varied.high:,}," if capped else ""
+        return ModelError(f"No value of {varied.path}{within} meets {goal.text}. {why}")
 
 
 def boundary(good: float, bad: float, holds: Callable[[float], bool], whole: bool) -> float:
@@ -135,15 +177,10 @@ def _settled(goal: Goal, before: Outcome, after: Outcome) -> bool:
     old, new = goal.output.of(before), goal.output.of(after)
     if not goal.allows(new) and goal.margin(new) < goal.margin(old) - 1e-6:
         return True
-    parts = list(after.stations.values()) if isinstance(after, NetworkResult) else [after]
-    return any((part.utilization or 0) > 0.999 for part in parts) and abs(new - old) < 1e-3 * abs(goal.value - new)
+    rates = zip(_throughputs(before), _throughputs(after), strict=True)
+    saturated = all(later <= 1.01 * earlier for earlier, later in rates)
+    return saturated and abs(new - old) <= min(1e-3 * abs(new), 0.01 * abs(goal.value - new))
 
 
-def _out_of_reach(varied: Input, goal: Goal, outcomes: dict[float, Outcome]) -> ModelError:
-    figures = [figure for outcome in outcomes.values() if (figure := goal.output.get(outcome)) is not None]
-    why = (
-        f"The best it gets is {goal.output.show(max(figures, key=goal.margin))}; relax the goal or vary something else."
-        if figures
-        else outcomes[(max if varied.resource else min)(outcomes)].warnings[0]
-    )
-    return ModelError(f"No value of {varied.path} meets {goal.text}. {why}")
+def _throughputs(result: Result) -> list[float]:
+    return [c.throughput for c in result.classes.values()] if isinstance(result, NetworkResult) else [result.throughput]

@@ -14,6 +14,9 @@ from qnet_core.planning.sweeping import Outcome, attempt
 
 Counts = tuple[int, ...]
 
+_MOST_SOLVES = 4000
+_MOST_SECONDS = 5.0  # of estimated solving, where each solution is slow
+
 
 def total_cost(model: Model) -> float | None:
     """What the model's servers cost; None if none has a price."""
@@ -55,6 +58,17 @@ class Tiers:
     def meets(self, counts: Sequence[int], goals: Sequence[Goal]) -> bool:
         outcome = self.outcome(counts)
         return not outcome.overloaded and all(goal.met(outcome) for goal in goals)
+
+    def affordable(self, counts: Sequence[int]) -> int:
+        """How many models of about this size a stage of a search may solve."""
+        model = self.model_at(counts)
+        if isinstance(model, Queue) or not model.arrays.population.any():
+            return _MOST_SOLVES
+        from qnet_core.solvers import closed, networks
+
+        problem = networks.closed_part(model, model.arrays.population).problem
+        seconds = closed.exact_cost(problem).seconds if problem.demand.size else 0
+        return int(_MOST_SECONDS / max(seconds, _MOST_SECONDS / _MOST_SOLVES))
 
     def cost(self, counts: Sequence[int]) -> float:
         return float(self.prices @ counts)

@@ -91,7 +91,10 @@ def _count(node: Any, cell: Any, now: float, step: int) -> None:
 @_inlined
 def _serve(rng: np.random.Generator, plant: Plant, jobs: np.ndarray, k: int, j: int) -> None:
     node = plant.nodes[k]
-    jobs[j].finish, jobs[j].child = node.virtual + _draw(rng, plant.services[k, jobs[j].job_class]), NOBODY
+    work = _draw(rng, plant.services[k, jobs[j].job_class])
+    if plant.state[0].now == 0:
+        work *= rng.random()  # closed jobs start part-way through, or fixed times would keep them in lockstep
+    jobs[j].finish, jobs[j].child = node.virtual + work, NOBODY
     node.heap = _meld(jobs, node.heap, j)
 
 

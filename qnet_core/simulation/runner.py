@@ -66,7 +66,9 @@ def simulate(
     result, intervals = estimate(whole), estimates.intervals(totals, estimate)
     names = [""] if isinstance(model, Queue) else [job_class.name for job_class in model.classes]
     warnings = _growth(model, runs) or _too_short(model, names, intervals, runs)
-    figures: dict[str, Any] = vars(result) | {"warnings": result.warnings + warnings + _blurred(plant, runs)}
+    figures: dict[str, Any] = vars(result) | {
+        "warnings": result.warnings + warnings + _clockwork(plant) + _blurred(plant, runs)
+    }
     return (SimulatedQueue if isinstance(model, Queue) else SimulatedNetwork)(
         **figures,
         intervals=intervals,
@@ -148,6 +150,13 @@ def _too_short(
         elif finished < max(_FEW, 10 * (part.population or 0)) or measured * WARM_UP < high:
             found.append(f"The run is too short for the jobs{whose} to get past its start. Simulate more services.")
     return tuple(found)
+
+
+def _clockwork(plant: Plant) -> tuple[str, ...]:
+    times = np.append(plant.services, plant.arrivals)
+    if times["other_phases"][times["mean"] > 0].any() or not plant.classes["closed"].any():
+        return ()
+    return ("Every time is fixed, so a run may never forget how it started, and need not match the formulas.",)
 
 
 def _blurred(plant: Plant, runs: Sequence[Replication]) -> tuple[str, ...]:

@@ -128,7 +128,9 @@ def _of_network(model: Network, population: np.ndarray | None = None) -> list[Br
             targets = sum(share > 0 for share in (job_class.routing or {})[source].values())
             if policy != "probability" and targets > 1 and jobs[r]:
                 cause = f"Station {source!r} routes class {job_class.name!r} by {policy.replace('_', ' ')}"
-                found.append(Breach(_ROUTING, cause, "its targets' queues are shorter than chance would make them"))
+                found.append(
+                    Breach(_ROUTING, cause, "its targets' loads and waits differ from those of routing by chance")
+                )
         if job_class.arrival_cv != 1 and jobs[r]:
             first = [model.stations[k].name for k in np.flatnonzero(served[:, r] & ~arrays.delay)]
             if first:

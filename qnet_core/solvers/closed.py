@@ -10,7 +10,7 @@ from qnet_core.model.errors import ModelError
 from qnet_core.solvers import approximate, convolution, mva
 from qnet_core.solvers.problem import Problem, Solution
 
-AUTO_SECONDS = 3.0  # with several classes, `auto` gives up exactness beyond this
+AUTO_SECONDS = 3.0  # beyond this, `auto` gives up exactness; with one class, only beyond five times as much
 MOST_SECONDS = 60.0
 MOST_BYTES = 1.2e9
 _MVA_STEP = 1.0e-9  # seconds for one class at one queue and one population
@@ -63,7 +63,7 @@ def solve(problem: Problem, method: str, seconds: float | None = None) -> Outcom
     warnings = []
     if method in ("auto", "exact"):
         cost = exact_cost(problem)
-        allowed = MOST_SECONDS if method == "exact" else seconds or (AUTO_SECONDS if classes > 1 else MOST_SECONDS)
+        allowed = MOST_SECONDS if method == "exact" else seconds or AUTO_SECONDS * (1 if classes > 1 else 5)
         if cost.seconds <= allowed and cost.memory <= MOST_BYTES:
             return _exact(problem)
         if method == "exact":

@@ -17,9 +17,8 @@ class Alone(NamedTuple):
     p_loss: float = 0.0
 
 
-def alone(station: Station, load: float, limited: bool = False) -> Alone:
-    """`load` is the work offered per unit time. The station's capacity counts only if `limited`."""
-    capacity = station.capacity if limited else math.inf
+def alone(station: Station, load: float, capacity: float = math.inf) -> Alone:
+    """`load` is the work offered per unit time. `capacity` stands in for the station's own."""
     if capacity == math.inf and station.is_delay:
         return Alone(1.0, 0.0)
     if capacity == math.inf and station.servers == 1 and not station.speedup:

@@ -118,13 +118,14 @@ def _general(queue: Queue, markovian: QueueResult) -> Analysis:
     load, sharing = rate * time / queue.servers, queue.discipline == "ps"
     wait = phase_type.Wait(markovian.waiting_time * _variability(queue), load, None)
     method, exact = "Allen-Cunneen approximation", False
-    if queue.servers == 1:
-        solved = phase_type.solve(load, time, queue.arrival_cv, 1 if sharing else queue.service_cv)
+    clockwork = queue.arrival_cv == queue.service_cv == 0  # jobs never meet, so nobody waits or shares
+    if queue.servers == 1 or clockwork:
+        solved = phase_type.solve(load, time, queue.arrival_cv, 1 if sharing and not clockwork else queue.service_cv)
         if queue.arrival_cv == 1:
             method, exact, wait = "Pollaczek-Khinchine formula", True, wait._replace(distribution=solved and solved[2])
         elif solved:
-            exact, wait = not sharing or queue.service_cv == 1, solved
-            method = "Matrix-geometric G/G/1" if exact else "G/M/1 approximation"
+            exact, wait = not sharing or clockwork or queue.service_cv == 1, solved
+            method = "Fixed times" if clockwork else "Matrix-geometric G/G/1" if exact else "G/M/1 approximation"
         else:
             method = "Kingman approximation"
     result = replace(
@@ -137,6 +138,7 @@ def _general(queue: Queue, markovian: QueueResult) -> Analysis:
         response_time=float(wait.mean) + time,
         waiting_time=float(wait.mean),
         p_wait=float(wait.chance) if exact else markovian.p_wait,
+        p_empty=max(1 - rate * time, 0.0) if clockwork else markovian.p_empty,
     )
     return Analysis(result, None, wait.distribution if exact and queue.discipline == "fcfs" else None)
 
