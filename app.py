@@ -11,7 +11,7 @@ KINDS = {
     "open": ("Open network", "Jobs arrive, pass several stations and leave. When does it overload?"),
     "closed": ("Closed network", "A fixed number of users. What limits them, and from how many on?"),
 }
-SHOWN = 7
+SHOWN = 8
 
 frame.start_without_model("qnet")
 st.title("What if traffic doubles?", anchor=False)

@@ -132,6 +132,20 @@ def test_a_study_survives_files_and_links():
         assert read(files.write(study, name)[0], name) == study
 
 
+def test_scenarios_follow_the_model_until_a_baseline_is_pinned():
+    study = example(PLAN)
+    for changes in (
+        {"classes.requests.arrival_rate": 60},
+        {"classes.requests.arrival_rate": 30, "stations.web.servers": 9},
+    ):
+        study = links.decode(links.encode(study.with_model(change(study.model, changes))))
+    sale = study.scenarios[0].model
+    assert (sale.classes[0].arrival_rate, sale.stations[0].servers) == (60, 9)
+    assert study.pinned().with_model(example(PLAN).model).scenarios[1].model == sale
+    assert study.with_model(closed(1, other=1)).scenarios == study.scenarios
+    assert {s.model.stations[0].cost for s in study.pinned().priced({"web": "5"}).scenarios} == {5}
+
+
 def test_files_and_links_of_format_version_1_still_open():
     """These were saved once and must never be regenerated: they stand for what users have kept."""
     saved = Path(__file__).parent / "saved"

@@ -15,7 +15,8 @@ from qnet_core.examples import PLAN, example
 from qnet_core.formats import files, links
 from qnet_core.measurement import checks, reading
 from qnet_core.measurement.columns import Columns
-from qnet_core.model.study import Study, study_from_dict
+from qnet_core.model.study import Study
+from qnet_core.model.study_parsing import study_from_dict
 from tests import test_measurement
 from tests.jmt_files import JMVA, jsimg
 from tests.models import network

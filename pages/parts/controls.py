@@ -20,7 +20,10 @@ def header(slot: Slot, kinds: tuple[str, ...], pin: bool = True) -> None:
     names = [name for kind in kinds for name in EXAMPLES[kind]]
     current = slot.model.name or "Your model"
     titles = {example(name).model.name: name for name in names}
-    baseline = slot.study.baseline
+    baseline, about = slot.study.baseline, slot.model.description
+    if current in titles and slot.model != (original := example(titles[current]).model):
+        current = f"{current} (edited)"
+        about = "Pick the example again to start over." if about == original.description else about
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         widgets.bound(
             st.selectbox,
@@ -37,9 +40,9 @@ def header(slot: Slot, kinds: tuple[str, ...], pin: bool = True) -> None:
             st.button("Pin baseline", on_click=slot.update, args=(Study.pinned,), help=hint, type="primary")
     if pin and baseline:
         changes = changes_in_words(baseline, slot.model)
-        text.note(f"Since the baseline: {changes}." if changes else "Baseline pinned. Change anything to compare.")
-    else:
-        text.note(slot.model.description if len(slot.model.description) < 400 else f"{slot.model.description[:400]}…")
+        about = f"Since the baseline: {changes}." if changes else "Baseline pinned. Change anything to compare."
+    # Two lines high whatever it says, so that the inputs don't move from under the pointer.
+    text.note(about if len(about) < 600 else f"{about[:600]}…", "about")
 
 
 def problem(slot: Slot) -> None:

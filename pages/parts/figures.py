@@ -127,7 +127,7 @@ def target_charts(study: Study, goals: Sequence[Goal], scenarios: bool) -> list[
         figure.top(
             *(np.minimum(y, tallest or np.inf) for y in seen),
             limits,
-            measured_points(figure, study, output, lines[0][2][-1]),
+            measured_points(figure, study, output, max(line[2][-1] for line in lines)),
         )
         if room.most and not scenarios and room.most <= lines[0][2][-1]:
             figure.rule("x", room.most, "most load")

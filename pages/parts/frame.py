@@ -99,6 +99,8 @@ def file_opener(key: str) -> None:
 def _configure(title: str) -> bool:
     st.set_page_config(title if title == "qnet" else f"{title} · qnet", _ICON, "wide")
     warmup.in_background()
+    session().visit += session().page != title
+    session().page = title
     return session().read_address()
 
 
@@ -120,8 +122,13 @@ def _menu(slot: Slot | None) -> None:
                 if st.session_state.get("files"):
                     file_opener("file in menu")
                     downloads.model_files(slot.study)
-    if state.problem:
-        text.error(state.problem)
-        state.problem = None
-    if slot and state.code is None:
-        text.note("This model is too long for a link, so a reload would lose it. Save it as a file, from Open or save.")
+    if state.notice:
+        st.toast(text.md(state.notice), duration="long")
+    with steady():
+        if state.problem:
+            text.error(state.problem)
+        if slot and state.code is None:
+            text.note(
+                "This model is too long for a link, so a reload would lose it. Save it as a file, at the top right."
+            )
+    state.problem = state.notice = None

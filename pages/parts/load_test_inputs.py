@@ -127,7 +127,13 @@ def _columns(test: LoadTest) -> None:
                 optional = role in ("response_time", "errors")
                 value = getattr(guessed, role) or (_NONE if optional else None)
                 picker(st.selectbox, _ROLES[role], role, value, [_NONE] * optional + headers)
-    picker(st.multiselect, "Utilization of each tier", "utilization", list(guessed.utilization or ()), headers)
+    picker(
+        st.multiselect,
+        "Utilization of each tier (an idle column counts as not busy)",
+        "utilization",
+        list(guessed.utilization or ()),
+        headers,
+    )
     with st.container(horizontal=True):
         settings = {
             "throughput_unit": ("Throughput per", ["s", "min", "h"]),

@@ -64,6 +64,7 @@ def _results(found: Fit) -> None:
     shown = [figures.chart(drawn, measure, now=False) for measure in ("throughput", "response_time")]
     shown[0].line("USL", drawn.own.x, found.usl.throughput(drawn.own.x), colours.MEASURED, "dash", 2)
     charts.side_by_side(shown, "fit")
+    text.note("USL is the Universal Scalability Law: a curve that, unlike the network's, can fall under load.")
     with st.container(horizontal=True):
         st.button("Ask what-if with this model", on_click=_take, args=(found.study, HOMES["closed"]), type="primary")
         st.button("Plan with this model", on_click=_take, args=(found.study, "pages/planning.py"))

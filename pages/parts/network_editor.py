@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from pages.parts import answers, controls, drafts, frame, routing_editor, text, widgets
-from pages.parts.state import Draft, Slot
+from pages.parts.state import Draft, Slot, session
 from pages.parts.text import GLOSSARY
 from pages.parts.widgets import Column, Edited
 from qnet_core.explaining.pictures import by_demand
@@ -52,7 +52,7 @@ def show(slot: Slot, kind: str) -> None:
         "Describe the work by",
         "form",
         form,
-        lambda wanted: slot.remodel(partial(restate, form=wanted)),
+        partial(_restate, slot, form),
         options=FORMS,
         required=True,
         format_func=str.capitalize,
@@ -62,7 +62,8 @@ def show(slot: Slot, kind: str) -> None:
     if form == "routing":
         routing_editor.show(slot)
     for _ in frame.fold("More: classes, sharing, limits, costs, unit"):
-        st.button("Add a class of work", on_click=slot.edit, args=(drafts.add_class,))
+        st.button("Add a class of work", on_click=_add_class, args=(slot,))
+        text.note(f"{GLOSSARY['discipline']} cv: {GLOSSARY['cv'].lower()}")
         order = Column("Order", GLOSSARY["discipline"], ("fcfs", "lcfs", "ps"))
         _tables(slot, "order", _NAMES | {"discipline": order}, ["service_cv"])
         _stations(
@@ -72,6 +73,20 @@ def show(slot: Slot, kind: str) -> None:
             [],
         )
         controls.titles(slot)
+
+
+def _restate(slot: Slot, form: str, wanted: str) -> None:
+    slot.remodel(partial(restate, form=wanted))
+    if FORMS.index(wanted) < FORMS.index(form):
+        session().notice = f"The model now keeps only the {wanted}. Undo brings back the {form}."
+
+
+def _add_class(slot: Slot) -> None:
+    if len(slot.draft["classes"]) == 1:
+        session().notice = (
+            "The stations now share their servers (ps), which stays exact when the classes' times differ."
+        )
+    slot.edit(drafts.add_class)
 
 
 def _first_class(draft: Draft) -> Draft:
@@ -106,15 +121,18 @@ def _tables(slot: Slot, key: str, columns: dict[str, Column], by_class: Sequence
     """One table for one class. With several, each key in `by_class` gets a table, with a column a class."""
     if len(slot.draft["classes"]) == 1:
         return _stations(slot, key, columns, by_class)
-    for index, field in enumerate(by_class):
+    _stations(slot, key, columns, [])
+    for field in by_class:
         text.note(f"{_label(field, slot.model.time_unit)}, by class")
-        _stations(slot, f"{key} {field}" if index else key, _NAMES if index else columns, [field])
+        _stations(slot, f"{key} {field}", _NAMES, [field])
     return None
 
 
 def _stations(slot: Slot, key: str, columns: dict[str, Column], by_class: Sequence[str]) -> None:
     """A table of the stations: `columns` as they are, then a column for each class and each key in `by_class`."""
-    names, unit = [job_class["name"] for job_class in slot.draft["classes"]], slot.model.time_unit
+    model, names = slot.model, [job_class["name"] for job_class in slot.draft["classes"]]
+    assert isinstance(model, Network)
+    unit, routed = model.time_unit, {job_class.name for job_class in model.classes if job_class.routed}
     cells = {f"{field} {r}": (field, name) for field in by_class for r, name in enumerate(names)}
     for cell, (field, name) in cells.items():
         label = name if len(names) > 1 else _label(field, unit)
@@ -125,11 +143,16 @@ def _stations(slot: Slot, key: str, columns: dict[str, Column], by_class: Sequen
             cell: drafts.value_of(station, *cells[cell]) if cell in cells else station.get(cell) for cell in columns
         }
         usual = _DEFAULTS | ({} if station.get("type") == "delay" or station.get("speedup") else {"servers": "1"})
+        for cell, (field, name) in cells.items():
+            served = any(drafts.value_of(station, time, name) is not None for time in ("demand", "service_time"))
+            usual[cell] = "1" * (served and (field == "service_cv" or (field == "visits" and name not in routed)))
         return {cell: widgets.as_text(value) or usual.get(cell, "") for cell, value in values.items()}
 
     def apply(edited: Edited, draft: Draft) -> None:
         before = [row_of(station) for station in draft["stations"]]
-        fresh: Draft = dict.fromkeys(by_class[:1], 0) | {"discipline": "ps" if len(names) > 1 else None}
+        fresh: Draft = {"demand" if form_of(model) == "demands" else "service_time": 0} | {
+            "discipline": "ps" if len(names) > 1 else None
+        }
         for station, (place, row) in zip(drafts.relist(draft, "stations", edited, fresh), edited, strict=True):
             for cell, value in row.items():
                 if cell == "name" or value == ("" if place is None else before[place][cell]):

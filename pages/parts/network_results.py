@@ -73,6 +73,7 @@ def _curves(slot: Slot, model: Network, r: int) -> None:
         meaning = "The curves always lie inside the bands, which follow from the demands alone."
         knee = " The knee is where queueing starts to dominate." * bool(drawn.own.knee)
         following = verdicts.next_bottleneck(model) if has_curve(model) else ""
+        following += "A load factor of 2 doubles every class." * (not drawn.varied.sets)
         return text.note(" ".join([following, meaning + knee, *drawn.own.notes]))
     return charts.side_by_side([figures.chart(drawn, "response_time", bounds=())], "curve")
 
@@ -112,6 +113,8 @@ def _folds(slot: Slot, model: Network, result: Outcome, r: int) -> None:
             text.note(
                 "Mean value analysis adds one user a row. At a single server, R(k) = D(k) × (1 + Q(k) in the row "
                 "above); at a delay, R(k) = D(k). Then X = n / (R + think time), and Q(k) = X × R(k). "
+                "With several servers or a speedup list, R(k) depends on how the jobs found there are spread, not only "
+                "on their mean, so that column can't be had from the row above. "
                 f"Times are in {model.time_unit}."
             )
             tables.show(worked.mva_table(model), "MVA", digits=5)

@@ -3,14 +3,14 @@
 import numpy as np
 import streamlit as st
 
-from pages.parts import answers, charts, colours, figures, plan_targets, tables, text, widgets
+from pages.parts import answers, charts, colours, figures, frame, plan_targets, tables, text, widgets
 from pages.parts.charts import Chart
 from pages.parts.plan_scenarios import input_menu, typed_value
 from pages.parts.plan_targets import Goals
 from pages.parts.state import Slot
 from qnet_core.explaining import plans
 from qnet_core.explaining.tables import heading, of_sweep
-from qnet_core.model import Model, ModelError
+from qnet_core.model import Model, ModelError, Queue
 from qnet_core.model.study import Study
 from qnet_core.planning import load_curves, sweeping
 from qnet_core.planning.inputs import Input
@@ -30,6 +30,35 @@ def _title(thing: Input | Output) -> str:
 def purchase(slot: Slot, goals: Goals, result: Outcome) -> None:
     if not goals:
         raise ModelError("Add a target first; then this finds the cheapest servers that meet it.")
+    priced = total_cost(slot.model) is not None
+    with frame.steady(), frame.guarded():
+        if priced:
+            _cheapest(slot, goals)
+    text.note("Type the price of one server for each station that can grow. A station with no price stays as it is.")
+    _prices(slot)
+
+
+def _prices(slot: Slot) -> None:
+    model = slot.model
+    parts = (
+        {"the queue": model.cost}
+        if isinstance(model, Queue)
+        else {s.name: s.cost for s in model.stations if not s.is_delay and not s.speedup}
+    )
+    columns = {"name": widgets.Column("Station", fixed=True), "cost": widgets.Column("Price of one server")}
+
+    def changed(edited: widgets.Edited) -> None:
+        prices = {
+            row["name"]: row["cost"] or None for _, row in edited if row["cost"] != widgets.as_text(parts[row["name"]])
+        }
+        slot.update(lambda study: study.priced(prices))
+
+    widgets.grid(
+        "prices", columns, [{"name": name, "cost": widgets.as_text(cost)} for name, cost in parts.items()], changed
+    )
+
+
+def _cheapest(slot: Slot, goals: Goals) -> None:
     models = {_CURRENT: slot.model} | {scenario.name: scenario.model for scenario in slot.study.scenarios}
     name = (
         widgets.remembered(st.selectbox, "Buy for", "buy for", list(models), width=320) if len(models) > 1 else _CURRENT

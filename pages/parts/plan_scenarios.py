@@ -25,7 +25,14 @@ def show(slot: Slot, goals: Goals, result: Outcome) -> None:
     _changer(slot)
     with frame.steady():
         charts.side_by_side(figures.target_charts(study, goals[:2], scenarios=True), "scenarios")
+    if study.baseline not in (None, study.model):
+        st.button("Keep the current model as a scenario", on_click=slot.update, args=(_keep_current,))
     if study.scenarios:
+        text.note(
+            "Scenarios are variants of the pinned baseline."
+            if study.baseline
+            else "Scenarios follow the current model, except in what they set. Pin a baseline to hold them still."
+        )
         for _ in frame.fold("Rename, duplicate, open or delete"):
             _manager(slot)
 
@@ -38,7 +45,7 @@ def input_menu(model: Model, label: str, key: str, skip: int = 0) -> Input:
 
 def typed_value(varied: Input, typed: str) -> float:
     number: float = fields.argument(
-        f"The {varied.label}", typed, lambda value, unit: read(value, varied.kind, unit), varied.unit
+        f"The value for {varied.label}", typed, lambda value, unit: read(value, varied.kind, unit), varied.unit
     )
     return number
 
@@ -56,7 +63,9 @@ def _changer(slot: Slot) -> None:
             st.session_state["scenario value"] = ""
             if name != _NEW:
                 return study.revising(name, changed)
-            return study.adding(study.unused_name(f"{text.capital(varied.label)} {varied.show(value)}"), changed)
+            return study.adding(
+                study.unused_name(f"{text.capital(varied.label)} {varied.show(value)}"), changed, varied.sets
+            )
 
         st.button("Add scenario" if name == _NEW else "Change it", on_click=slot.update, args=(apply,))
 
@@ -79,7 +88,6 @@ def _manager(slot: Slot) -> None:
         for label, action in actions.items():
             st.button(label, on_click=slot.update, args=(action,))
     text.note("Open makes it the current model, which any page can edit. Undo, at the top, reverses any of these.")
-    st.button("Save the current model as a scenario", on_click=slot.update, args=(_keep_current,))
 
 
 def _keep_current(study: Study) -> Study:

@@ -6,6 +6,7 @@ import streamlit as st
 
 from pages.parts import controls, frame, text, widgets
 from pages.parts.state import Slot
+from qnet_core import words
 from qnet_core.model import ModelError, Queue, kendall
 
 _ARRIVALS = {"arrival_rate": "Unlimited", "population": "A fixed number", "arrival_rates": "Rates by state"}
@@ -61,7 +62,10 @@ def _notation(slot: Slot, queue: Queue) -> None:
     with st.container():
         widgets.bound(st.text_input, "Kendall notation", "notation", value, changed, help=_NOTATION)
         if failed_on is queue:
-            text.error(message)
+            text.error(f"{message} The results are still for {kendall.notation(queue)}.")
+        elif queue.arrival_cv != 1 or queue.service_cv != 1:
+            cvs = f"arrival cv {words.number(queue.arrival_cv)}, service cv {words.number(queue.service_cv)}"
+            text.note(f"Variability: {cvs} (1 is random). Change it under More.")
 
 
 def _form(slot: Slot, queue: Queue, label: str, forms: dict[str, str]) -> str:

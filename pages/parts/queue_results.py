@@ -72,7 +72,9 @@ def _waiting(queue: Queue, result: QueueResult) -> None:
 def states(slot: Slot, queue: Queue, result: Outcome) -> None:
     chain = None if result.overloaded else answers.analysed(queue).chain
     if chain is None and (queue.arrival_cv != 1 or queue.service_cv != 1):
-        return text.note("With times that are not exponential, the number present is no birth-death chain.")
+        return text.note(
+            "State probabilities need random (exponential) times. The Simulation page shows this queue over time."
+        )
     diagrams.chain(queue)
     if chain is None:
         return None
@@ -107,7 +109,7 @@ def sizing(slot: Slot, queue: Queue, result: Outcome) -> None:
     goal = goal_on(figure, "<=", typed or suggested)
     found, varied = answers.sought(queue, path, goal.text), input_at(queue, path)
     gives = figure.show(figure.get(found.result))
-    text.verdict(f"{questions[path]} for {goal.label}: {varied.show(found.value)}. That gives {gives}.")
+    text.verdict(f"{questions[path]}: {varied.show(found.value)}. The {figure.label} is then {gives}.")
     if not found.result.exact:
         text.warnings(found.result.warnings)
     st.button("Use this", on_click=slot.remodel, args=(lambda _: found.model,), disabled=found.model == queue)

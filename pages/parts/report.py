@@ -6,11 +6,12 @@ from html import escape
 
 from pages.parts import answers, figures, tables
 from qnet_core.explaining import pictures, plans, verdicts
-from qnet_core.explaining.tables import as_grid
+from qnet_core.explaining.tables import Rows, as_grid
 from qnet_core.formats.native import write_yaml
-from qnet_core.model import Network
+from qnet_core.model import ModelError, Network
 from qnet_core.model.study import Study
 from qnet_core.planning.goals import Goal
+from qnet_core.planning.tiers import total_cost
 
 _POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data:"
 _STYLE = """
@@ -20,6 +21,7 @@ h1 { font-size: 1.6rem; } h2 { font-size: 1.1rem; margin: 1.6rem 0 0.4rem; break
 table { width: 100%; border-collapse: collapse; font-size: 0.9em; }
 th, td { text-align: left; padding: 0.25rem 0.6rem 0.25rem 0; } th { vertical-align: bottom; }
 td { border-top: 1px solid #ddd; } .figure { text-align: right; } td.figure { white-space: nowrap; }
+.figure + :not(.figure) { padding-left: 1rem; }
 .bar { display: flex; height: 0.8rem; background: #eee; }
 .key { display: inline-block; width: 0.7rem; height: 0.7rem; margin: 0 0.25rem 0 0.6rem; }
 tr, figure { break-inside: avoid; } figure { margin: 1rem 0; } pre { white-space: pre-wrap; font-size: 0.8em; }
@@ -33,6 +35,18 @@ def _verdict(study: Study, goals: tuple[Goal, ...]) -> list[str]:
     return list(dict.fromkeys([*planned, verdicts.verdict(study.model, result)]))
 
 
+def _purchase(study: Study, goals: tuple[Goal, ...]) -> tuple[str, Rows]:
+    if not goals or total_cost(study.model) is None:
+        return "", []
+    try:
+        found = answers.bought(study.model, goals)
+    except ModelError as error:
+        return str(error), []
+    return " ".join([plans.purchase_sentence(study.model, found), *found.warnings]), plans.purchase_rows(
+        study.model, found
+    )
+
+
 def html(study: Study, goals: tuple[Goal, ...]) -> bytes:
     model, result = study.model, answers.solved(study.model)
     title, (lead, *rest) = escape(model.name or "Capacity plan"), _verdict(study, goals)
@@ -41,6 +55,9 @@ def html(study: Study, goals: tuple[Goal, ...]) -> bytes:
     sections = plans.report_tables(study, goals, answers.solved, answers.room(model, goals, study.growth))
     for name in ("Targets", "Scenarios"):
         parts += [f"<h2>{name}</h2>", tables.markup(rows)] if (rows := sections.pop(name)) else []
+    advice, bought = _purchase(study, goals)
+    if advice:
+        parts += [f"<h2>What to buy</h2><p>{escape(advice)}</p>", tables.markup(bought)]
     parts.append("<h2>As the load grows</h2>")
     for index, chart in enumerate(figures.target_charts(study, goals, scenarios=True)):
         chart.layout |= {
@@ -65,9 +82,17 @@ def workbook(study: Study, goals: tuple[Goal, ...]) -> bytes:
     import xlsxwriter
 
     model, out = study.model, io.BytesIO()
-    summary = [model.name, *_verdict(study, goals), *plans.assumptions_in_words(study, answers.solved(model))]
+    advice, bought = _purchase(study, goals)
+    summary = [
+        model.name,
+        *_verdict(study, goals),
+        advice,
+        model.description,
+        *plans.assumptions_in_words(study, answers.solved(model)),
+    ]
     sheets = {"Summary": [{"Summary": sentence} for sentence in summary if sentence]}
     sheets |= plans.report_tables(study, goals, answers.solved, answers.room(model, goals, study.growth))
+    sheets["What to buy"] = bought
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
         for name, rows in ((name, rows) for name, rows in sheets.items() if rows):

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
@@ -43,7 +43,7 @@ class Slot:
     def edit(self, alter: Callable[[Draft], object]) -> None:
         alter(self.draft)
         try:
-            self._remember(replace(self.study, model=from_dict(self.draft)))
+            self._remember(self.study.with_model(from_dict(self.draft)))
             self.error = None
         except ModelError as error:
             self.error = str(error)
@@ -60,7 +60,7 @@ class Slot:
         self._remember(study)
 
     def remodel(self, make: Callable[[Any], Model]) -> None:
-        self.update(lambda study: replace(study, model=make(study.model)))
+        self.update(lambda study: study.with_model(make(study.model)))
 
     def undo(self) -> None:
         if not self.error and self.history:
@@ -77,6 +77,9 @@ class Session:
     slots: dict[str, Slot] = field(default_factory=dict)  # the current one last
     code: str | None = None  # the link parameter last seen or written
     problem: str | None = None  # shown once, at the top of the page
+    notice: str | None = None  # a side effect of the last change, shown once
+    page: str = ""
+    visit: int = 0  # counts changes of page
     destination: str | None = None  # a page to go to; a callback can't switch pages itself
 
     def load(self, study: Study, opened: Opened | None = None, go: bool = False) -> None:

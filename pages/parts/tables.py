@@ -16,7 +16,7 @@ _SHARES = ("Utilization", "Share")  # how the headings of figures from 0 to 1 st
 
 
 def markup(rows: Rows, digits: int = 4) -> str:
-    headers = as_grid(rows)[0]
+    headers = [header for header in as_grid(rows)[0] if any(row.get(header) not in (None, "") for row in rows)]
     numeric = {header: not any(isinstance(row.get(header), str) for row in rows) for header in headers}
 
     def shown(row: dict[str, object], header: str) -> str:

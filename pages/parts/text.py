@@ -48,9 +48,9 @@ def verdict(text: str, bad: bool = False) -> None:
     st.html(f'<p class="verdict{" bad" * bad}">{escape(text)}</p>')
 
 
-def note(text: str) -> None:
-    if text:
-        st.html(f'<p class="note">{escape(text)}</p>')
+def note(text: str, style: str = "") -> None:
+    if text or style:
+        st.html(f'<p class="note {style}">{escape(text)}</p>')
 
 
 def heading(text: str) -> None:
@@ -63,7 +63,11 @@ def judged(met: bool, label: str, detail: str) -> None:
 
 
 def error(message: object) -> None:
-    st.error(md(message))
+    """Keys such as arrival_rate are spelled as the page's labels are; what is in quotes is the user's, and stays."""
+    key = r"'[^']*'|\b(?:arrival|service|think|time)_(?:rates?|time|cv|unit)\b"
+    st.error(
+        md(re.sub(key, lambda found: found[0] if found[0][0] == "'" else found[0].replace("_", " "), str(message)))
+    )
 
 
 def warnings(sentences: Iterable[str]) -> None:

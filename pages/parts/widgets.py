@@ -7,14 +7,23 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from pages.parts.state import session
+
 Row = dict[str, str]
 Edited = list[tuple[int | None, Row]]  # each row, with its place in the table before the edit; None if it is new
+
+
+def _is_new(key: str) -> bool:
+    """On another page a key keeps its value for one run, but the widget is a new one that has not been told it."""
+    visits = st.session_state.setdefault("visit by widget", {})
+    before, visits[key] = visits.get(key), session().visit
+    return key not in st.session_state or before != visits[key]
 
 
 def bound(
     widget: Callable[..., Any], label: str, key: str, value: Any, changed: Callable[[Any], object], **options: Any
 ) -> None:
-    if key not in st.session_state or st.session_state[key] != value:
+    if _is_new(key) or st.session_state[key] != value:
         st.session_state[key] = value
     widget(label, key=key, on_change=lambda: changed(st.session_state[key]), **options)
 
@@ -66,7 +75,8 @@ def grid(
     """An editable table of text."""
     table: _Grid = st.session_state.setdefault(f"grid {key}", _Grid([], {}))
     if (
-        rows != list(table.shown.values())
+        _is_new(f"grid {key}")
+        or rows != list(table.shown.values())
         or columns != table.columns
         or f"{key} {table.version}" not in st.session_state
     ):

@@ -14,7 +14,7 @@ PLAN = "three_tier_shop"
 EXAMPLES = {
     kind: names.split()
     for kind, names in {
-        "closed": """web_shop central_server robots_charging robots_delivery nearly_balanced same_demands_ring
+        "closed": """web_shop blank central_server robots_charging robots_delivery nearly_balanced same_demands_ring
             same_demands_star thrashing two_workloads shoppers_and_api""",
         "open": "open_central_server clinic reads_and_writes production_line three_tier_shop",
         "queue": """mm1 erlang_c erlang_a erlang_b mm1w mm1_5 mg1 mm_infinity mm35 mm135 mm235 discouraged curve_open

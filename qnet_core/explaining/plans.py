@@ -127,9 +127,9 @@ def assumptions_in_words(study: Study, result: Outcome) -> list[str]:
     if not result.overloaded:
         found.append(f"Method: {result.method}. For this model it is {'exact' if result.exact else 'approximate'}.")
     for assumption in assumptions.check(study.model):
-        found += [breach.sentence for breach in assumption.breaches if not breach.harmless]
-    holding = [a.name for a in assumptions.check(study.model) if all(breach.harmless for breach in a.breaches)]
-    return [*found, f"These assumptions hold, or are allowed for: {words.listing(holding)}."]
+        broken = [breach.sentence for breach in assumption.breaches if not breach.harmless]
+        found += broken or [f"{assumption.meaning} ({heading(assumption.name, '', '')}.)"] * (not assumption.breaches)
+    return found
 
 
 def report_tables(study: Study, goals: Sequence[Goal], solve: Solver, room: Headroom) -> dict[str, Rows]:

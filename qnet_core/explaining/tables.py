@@ -45,7 +45,10 @@ def of_result(model: Model, result: Result) -> dict[str, Rows]:
     ]
     stations = [
         {"Station": name, **({"Class": job_class} if len(classes) > 1 else {})}
-        | columns(station, "utilization", *lossy)
+        | {
+            key + " (all classes)" * (len(classes) > 1): value
+            for key, value in columns(station, "utilization", *lossy).items()
+        }
         | columns(visit, "visits", "demand", "throughput", "jobs", "residence_time")
         | {heading("time per visit", "time", model.time_unit): visit.response_time}
         for name, station in result.stations.items()

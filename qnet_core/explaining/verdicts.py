@@ -80,9 +80,11 @@ def _of_others(model: Network, result: NetworkResult) -> str:
     load = load_input(model)
     limit = saturation(model, load)
     if model.arrays.closed.any():
-        slowest = max(result.classes, key=lambda name: result.classes[name].response_time)
-        time = words.duration(result.classes[slowest].response_time, model.time_unit)
-        return f"{text} The slowest class is {slowest}, at {time}."
+        longest = max(figures.response_time for figures in result.classes.values())
+        slowest = [name for name, figures in result.classes.items() if figures.response_time >= longest * (1 - 1e-9)]
+        which = "class is" if len(slowest) == 1 else "classes are"
+        time = words.duration(longest, model.time_unit)
+        return f"{text} The slowest {which} {words.listing(slowest, most=3)}, at {time}."
     if lost := max(figures.p_loss for figures in result.classes.values()):
         return f"{text} Full stations drop up to {words.percent(lost)} of a class's jobs."
     if limit is None or not model.arrays.arrival_rate.any():

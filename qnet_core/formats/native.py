@@ -15,7 +15,8 @@ import yaml
 from qnet_core import limits
 from qnet_core.model.errors import Location, ModelError, quote
 from qnet_core.model.fields import fold
-from qnet_core.model.study import Study, study_from_dict
+from qnet_core.model.study import Study
+from qnet_core.model.study_parsing import study_from_dict
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("~", "null", "Null", "NULL")

@@ -53,9 +53,7 @@ class Fit(Record):
             and rates[-1] < 0.95 * max(rates)
         ):
             peak = f"{words.rate(usl.peak_throughput, 's')} near {words.number(usl.peak_load, 3)} users"
-            return (
-                f"Throughput peaks at {peak}, and falls beyond that. The USL follows this test better than a network."
-            )
+            return f"Throughput falls under load, which a network can't follow. The USL puts its peak at {peak}."
         return f"By the fit, {text[0].lower()}{text[1:]}"
 
     def tables(self) -> dict[str, Rows]:
@@ -65,10 +63,11 @@ class Fit(Record):
             {
                 "Users": step.users,
                 "Throughput (per s)": step.throughput,
-                "Network's": network,
-                "USL's": usl,
+                "Fitted network": network,
+                "Fitted USL": usl,
                 "Response time (s)": step.response_time,
-                "Implied think time (s)": step.response_time and step.users / step.throughput - step.response_time,
+                "Implied think time (s)": step.response_time
+                and round(step.users / step.throughput - step.response_time, 3) + 0.0,
             }
             for step, network, usl in fitted
         ]
@@ -76,7 +75,11 @@ class Fit(Record):
             {"Station": s.name, "Type": s.type, "Servers": None if s.is_delay else s.servers, "Demand (s)": s.demand}
             for s in self.model.stations
         ]
-        meanings = {"alpha": "α, contention", "beta": "β, coherency", "gamma": "γ, one user's throughput"}
+        meanings = {
+            "alpha": "α, cost of waiting in turn",
+            "beta": "β, cost of keeping in step",
+            "gamma": "γ, one user's throughput",
+        }
         law = [
             {"USL": label, "Value": getattr(self.usl, key)}
             | dict(zip(("95% from", "95% to"), self.usl.intervals.get(key, ()), strict=False))
@@ -129,6 +132,11 @@ def fit_steps(steps: Steps, think_time: float | str | None, servers: Mapping[str
     rows = zip(steps.users.tolist(), steps.throughput.tolist(), steps.response_time.tolist(), strict=True)
     points = tuple(Step(users=n, throughput=x, response_time=r if np.isfinite(r) else None) for n, x, r in rows)
     usl = fit_usl(steps.users, steps.throughput)
-    return Fit(
-        steps.source, points, think, usl, fitted.error, (*warnings, *fitted.warnings), fitted.model, fitted.throughput
+    warnings += fitted.warnings
+    # The cautions travel with the model, to other pages and into reports.
+    span = f"{words.number(steps.users.min())} to {words.number(steps.users.max())} users"
+    about = " ".join([f"Fitted to {span}, to within about {words.percent(fitted.error, 2)}.", *warnings])
+    model = fitted.model.model_validate(
+        fitted.model.to_dict() | {"description": "".join(filter(str.isprintable, about))}
     )
+    return Fit(steps.source, points, think, usl, fitted.error, tuple(warnings), model, fitted.throughput)

@@ -48,8 +48,11 @@ def require(table: Table, columns: Columns) -> tuple[str, str]:
             "its total throughput and its average response time."
         )
     lacking = " or ".join(role for role in ("users", "throughput") if not getattr(columns, role))
+    hint = "" if columns.users else " Any measure of how many are active at once will do for users."
     choices = words.listing((repr(h) for h in table.headers if is_numeric(table, h)), "or", most=12)
-    raise ModelError(f"No column was recognised as {lacking}. Say which it is: {choices or 'none holds numbers'}.")
+    raise ModelError(
+        f"No column was recognised as {lacking}. Say which it is: {choices or 'none holds numbers'}.{hint}"
+    )
 
 
 def to_steps(table: Table, columns: Columns, notes: list[str]) -> Steps:

@@ -17,6 +17,14 @@ def differences(old: Model, new: Model) -> list[Difference]:
     return list(_walk(_named(old), _named(new), ()))
 
 
+def given_at(model: Model, keys: Keys) -> Any:
+    """What the model's file has at a path; None if it leaves that out."""
+    node: Any = _named(model)
+    for key in keys:
+        node = node.get(key) if isinstance(node, dict) else node
+    return node
+
+
 def _named(model: Model) -> dict[str, Any]:
     content = model.to_dict()
     for group in content.keys() & {"classes", "stations"}:

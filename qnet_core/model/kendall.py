@@ -72,12 +72,14 @@ def _keys_for(queue: Queue, key: str, population: int | None = None) -> dict[str
     if key == "service_rates":
         rates = queue.service_rates or [float(f"{n / time:.12g}") for n in range(1, int(min(queue.servers, 1000)) + 1)]
         return {key: rates, "service_time": None, "servers": None}
-    looping = float(f"{(queue.population or 1) / ((queue.think_time or 0) + time):.3g}")
+    # The inverse of the think time chosen below, unless that would overload the queue.
+    looping = (queue.population or 1) / (queue.think_time or 1)
+    looping = float(f"{looping if looping * time < queue.servers else 0.8 * queue.servers / time:.3g}")
     rate, users = queue.arrival_rate or (queue.arrival_rates or [looping])[0], 10 if population is None else population
     alternatives: dict[str, dict[str, Any]] = {
         "arrival_rate": {key: rate},
         "arrival_rates": {key: queue.arrival_rates or [rate]},
-        "population": {key: users, "think_time": queue.think_time or float(f"{max(users, 1) / (rate or 1):.3g}")},
+        "population": {key: users, "think_time": queue.think_time or float(f"{max(users, 1) / (rate or 1):.5g}")},
     }
     return dict.fromkeys((*alternatives, "think_time")) | alternatives[key]
 

@@ -1,14 +1,17 @@
 """A model with all that was built around it: scenarios, targets and measured points."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
 from qnet_core import limits
-from qnet_core.model import fields, units
-from qnet_core.model.comparing import differences
-from qnet_core.model.errors import Location, ModelError, quote
-from qnet_core.model.parsing import Model, from_dict, lookup, validate
-from qnet_core.model.paths import change
+from qnet_core.model import fields
+from qnet_core.model.comparing import differences, given_at
+from qnet_core.model.errors import ModelError, quote
+from qnet_core.model.parsing import Model
+from qnet_core.model.paths import Keys, assign, change
+from qnet_core.model.queue import Queue
 
 BASELINE = "Baseline"
 
@@ -17,6 +20,26 @@ BASELINE = "Baseline"
 class Scenario:
     name: str
     model: Model
+    # Inputs that it has set. They stay its own even while the study's model happens to have the same values.
+    sets: tuple[Keys, ...] = field(default=(), compare=False)
+
+    def changes_from(self, base: Model) -> dict[Keys, Any] | None:
+        """None if it is more than changed inputs, as with another station."""
+        try:
+            changes = {keys: given_at(self.model, keys) for keys in self.sets}
+            changes |= {found.keys: found.new for found in differences(base, self.model)}
+            by_path = {".".join(keys): value for keys, value in changes.items()}
+            return changes if change(base, by_path) == self.model else None
+        except ModelError:
+            return None
+
+    def following(self, old: Model, new: Model) -> "Scenario":
+        """The same changes, made to a new base if they can be."""
+        changes = self.changes_from(old)
+        with suppress(ModelError):
+            if changes is not None:
+                return Scenario(self.name, change(new, {".".join(k): v for k, v in changes.items()}), tuple(changes))
+        return self
 
 
 class Step(fields.Part):
@@ -49,11 +72,30 @@ class Study:
         """The pinned model, which is the scenario named Baseline."""
         return next((scenario.model for scenario in self.scenarios if scenario.name == BASELINE), None)
 
+    def with_model(self, model: Model) -> "Study":
+        """Scenarios are variants of the baseline, so until one is pinned they follow the model."""
+        if self.baseline:
+            return replace(self, model=model)
+        return replace(self, model=model, scenarios=tuple(s.following(self.model, model) for s in self.scenarios))
+
+    def priced(self, prices: Mapping[str, Any]) -> "Study":
+        """Every model with these prices for a server, by station; a single queue's is under any name."""
+
+        def priced(model: Model) -> Model:
+            if isinstance(model, Queue):
+                return assign(model, {("cost",): next(iter(prices.values()), model.cost)})
+            return assign(
+                model, {("stations", s.name, "cost"): prices[s.name] for s in model.stations if s.name in prices}
+            )
+
+        scenarios = tuple(replace(scenario, model=priced(scenario.model)) for scenario in self.scenarios)
+        return replace(self, model=priced(self.model), scenarios=scenarios)
+
     def pinned(self) -> "Study":
         return replace(self, scenarios=(Scenario(BASELINE, self.model), *self.without(BASELINE).scenarios))
 
-    def adding(self, name: str, model: Model) -> "Study":
-        return replace(self, scenarios=(*self.scenarios, Scenario(_scenario_name(name), model)))
+    def adding(self, name: str, model: Model, sets: tuple[Keys, ...] = ()) -> "Study":
+        return replace(self, scenarios=(*self.scenarios, Scenario(_scenario_name(name), model, sets)))
 
     def without(self, name: str) -> "Study":
         return replace(self, scenarios=tuple(scenario for scenario in self.scenarios if scenario.name != name))
@@ -90,64 +132,9 @@ class Study:
 
     def _written(self, scenario: Scenario) -> dict[str, Any]:
         """As changes to the study's model where they give the scenario back exactly, and whole otherwise."""
-        changes = {".".join(found.keys): found.new for found in differences(self.model, scenario.model)}
-        try:
-            if change(self.model, changes) == scenario.model:
-                return {"name": scenario.name, "changes": changes}
-        except ModelError:
-            pass
-        return {"name": scenario.name, "model": scenario.model.to_dict()}
-
-
-class _ScenarioEntry(fields.Part):
-    name: fields.Name
-    changes: Any = None
-    model: Any = None
-
-
-def _list(reader: fields.Reader) -> Any:
-    read = fields.series(reader)
-    return fields.field(lambda value, unit: () if value == [] else read(value, unit))
-
-
-class _StudyFile(fields.Part):
-    qnet: fields.Version = 1
-    kind: str
-    model: Any
-    scenarios: tuple[_ScenarioEntry, ...] = ()
-    targets: Annotated[tuple[str, ...], _list(fields.read_text)] = ()
-    growth: Annotated[float, fields.field(fields.amount(lambda v, _: units.read_share(v), most=10))] = Study.growth
-    uncertainty: Annotated[float, fields.field(fields.amount(fields.ratio, most=0.9))] = Study.uncertainty
-    measured: tuple[Step, ...] = ()
-
-
-def study_from_dict(content: Any) -> Study:
-    """A study from the content of a study file or of a model file."""
-    kind = lookup(content, "kind")
-    if not isinstance(kind, str) or fields.fold(kind) != "study":
-        return Study(from_dict(content))
-    file = validate(_StudyFile, content, "s")
-    model = _inside(file.model, ("model",), "")
-    study = Study(model, (), file.targets, file.growth, file.uncertainty, file.measured)
-    for index, entry in enumerate(file.scenarios):
-        owner = f"Scenario {entry.name!r}: "
-        if entry.model is not None and entry.changes is not None:
-            raise ModelError(f"{owner}changes and model are both given; keep one.", ("scenarios", index))
-        if entry.model is not None:
-            study = study.adding(entry.name, _inside(entry.model, ("scenarios", index, "model"), owner))
-            continue
-        try:
-            study = study.adding(entry.name, change(model, entry.changes or {}))
-        except ModelError as error:
-            raise ModelError(f"{owner}{error}", ("scenarios", index)) from None
-    return study
-
-
-def _inside(content: Any, location: Location, owner: str) -> Model:
-    try:
-        return from_dict(content)
-    except ModelError as error:
-        raise ModelError(f"{owner}{error}", (*location, *error.location)) from None
+        if (changes := scenario.changes_from(self.model)) is None:
+            return {"name": scenario.name, "model": scenario.model.to_dict()}
+        return {"name": scenario.name, "changes": {".".join(keys): value for keys, value in changes.items()}}
 
 
 def _scenario_name(name: str) -> str:

@@ -38,6 +38,9 @@ class Goal:
     def label(self) -> str:
         return f"{self.output.label} {self.limit}"
 
+    def __str__(self) -> str:
+        return f"{self.label} ({self.output.path})"
+
     def margin(self, figure: float) -> float:
         """Room to spare, as a share of the goal's value; negative if missed."""
         return (self.value - figure if self.ceiling else figure - self.value) / (abs(self.value) or 1)

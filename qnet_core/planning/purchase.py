@@ -198,7 +198,7 @@ class _Search:
         if counts == self.tiers.most and isinstance(outcome, Overloaded):
             return ModelError(f"No purchase can help, as a station that has no cost can't grow. {outcome.warnings[0]}")
         if len(goals) > 1 and counts != self.tiers.most:
-            together = " and ".join(goal.text for goal in goals)
+            together = " and ".join(map(str, goals))
             verdict = "No server counts meet" if surely else "The search found no server counts that meet"
             return ModelError(f"{verdict} {together} together; relax one of them.")
         goal = next((goal for goal in goals if not goal.met(outcome)), goals[0])
@@ -209,7 +209,7 @@ class _Search:
             else "Servers cut waiting, not the service itself; make the service faster, or relax the goal."
         )
         best = goal.output.show(goal.output.get(outcome))
-        return ModelError(f"No server counts meet {goal.text}: the best they can give is {best}. {why}")
+        return ModelError(f"No server counts meet {goal}: the best they can give is {best}. {why}")
 
 
 def _waits(outcome: Result | Overloaded, station: str) -> bool:

@@ -49,7 +49,7 @@ def search(model: Model, varied: Input, goal: Goal) -> Sought:
         if not varied.resource:
             failing = next((value for value in trials.walk(first, False) if not trials.met(value)), None)
             span = "at every value" if failing is None else f"from {varied.show(trials.edge(first, failing))} upwards"
-            raise UnboundedError(f"There is no most {varied.path} for {goal.text}: the goal holds {span}.")
+            raise UnboundedError(f"There is no most {varied.path} for {goal}: the goal holds {span}.")
     result = trials.outcome(good)
     assert not isinstance(result, Overloaded)
     return Sought(int(good) if trials.whole else good, varied.apply(model, good), result)
@@ -122,7 +122,7 @@ class _Trials:
             why = self.outcomes[(max if varied.resource else min)(self.outcomes)].warnings[0]
         capped = varied.path.endswith("servers") and varied.high < limits.SERVERS
         within = f", up to the capacity of {varied.high:,}," if capped else ""
-        return ModelError(f"No value of {varied.path}{within} meets {goal.text}. {why}")
+        return ModelError(f"No value of {varied.path}{within} meets {goal}. {why}")
 
 
 def boundary(good: float, bad: float, holds: Callable[[float], bool], whole: bool) -> float:

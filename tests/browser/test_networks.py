@@ -42,6 +42,9 @@ def test_baseline_what_if_and_the_bounds_page(page, address):
     do.fill(page, "Users", 200)
     do.go(page, "Bounds")
     assert do.traces(page)["Now"] == ([200], [approx(50)])
+    for title in ("Planning", "Closed network", "Bounds"):
+        do.go(page, title)
+        assert page.locator('input[aria-label="Users"]').input_value() == "200"
     do.click(page, "Simple BJB")
     do.click(page, "Asymptotic (ABA)")
     assert {"Simple BJB", "Asymptotic (ABA)"} & set(do.traces(page)) == {"Simple BJB"}
@@ -77,7 +80,7 @@ def test_a_bad_entry_is_named_and_nothing_is_lost(page, address):
     assert alerts(page) == ""
     assert model_of(page).classes[0].routing["cpu"] == {"terminals": 0.05, "disk": 0.5, "tape": 0.45}
     do.fill(page, "Think time (s)", -1)
-    assert "think_time is '-1'" in alerts(page)
+    assert "think time is '-1'" in alerts(page)
 
 
 def test_adding_a_station_and_a_class(page, address):
@@ -89,7 +92,7 @@ def test_adding_a_station_and_a_class(page, address):
     assert "limits you to 10 jobs/s" in do.verdict(page)
     do.click(page, "More: classes, sharing, limits, costs, unit")
     do.press(page, "Add a class of work")
-    do.edit_cell(page, 1, 3, 4, 0.3)
+    do.edit_cell(page, 2, 3, 2, 0.3, gutter=False)
     assert model_of(page).stations[3].demand == {"shoppers": 0.1, "class 2": 0.3}
     assert alerts(page) == ""
 

@@ -75,10 +75,13 @@ def test_a_planner_goes_from_a_load_test_to_a_report(page, address):
     page.locator('input[aria-label="At most (s)"]').fill("500 ms")
     do.press(page, "Add target")
     assert do.verdict(page).startswith("The target is met, until users reach")
+    do.click(page, "What to buy")
+    do.edit_cell(page, 0, 0, 1, 100, gutter=False)
     do.click(page, "Take it away")
     with page.expect_download() as download:
         page.get_by_role("button", name="Download the report").click()
-    assert "The target is met" in download.value.path().read_text()
+    report = download.value.path().read_text("utf-8")
+    assert all(part in report for part in ("The target is met", "meet the targets cost 200", "Fitted to 4 to 60 users"))
 
 
 def test_counters_become_a_network(page, address):
