@@ -55,10 +55,10 @@ GROWTH: dict[str, tuple[Callable[[int], Callable[[], Any]], int, str]] = {
     "stations, a million users": (lambda n: solving(classes(1, 1_000_000, n)), 100, "10"),
     "users in each of 2 classes": (lambda n: solving(classes(2, n, 10)), 200, "100"),
     "classes, Linearizer": (lambda n: solving(classes(n, 20, 20), "linearizer"), 5, "100"),
-    "stations, 50 classes": (lambda n: solving(classes(50, 20, n)), 100, "10 at most"),
+    "stations, 50 classes, Schweitzer": (lambda n: solving(classes(50, 20, n), "schweitzer"), 100, "10"),
     "servers of one queue": (lambda n: solving(queue(arrival_rate=0.999 * n, service_time=1, servers=n)), 10**7, "3.2"),
     "services simulated": (lambda n: partial(qnet.simulate, shop(100), 1, n), 3_000_000, "10"),
-    "stations in a file (5.5 MB at most)": (reading, 200, "10"),
+    "stations in a file of 80 classes": (reading, 200, "10"),
 }
 ALIASES = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))
 ENTITIES = '<!DOCTYPE m [<!ENTITY a0 "xx">' + "".join(f'<!ENTITY a{n + 1} "&a{n};&a{n};">' for n in range(60))

@@ -98,8 +98,8 @@ class Chart:
             "fillcolor": colours.faint(colours.BASELINE, 0.15),
         }
         self.layout["shapes"].append({"type": "rect", "line": {"width": 0}, "layer": "below", **box})
-        place = {"x": end, "y": 0, "yref": "paper", "xanchor": "right", "yanchor": "bottom"}
-        self.layout["annotations"].append({"text": literal(label), "showarrow": False, **place})
+        place = {"x": (start + end) / 2, "y": 0, "yref": "paper", "xanchor": "center", "yanchor": "bottom"}
+        self.layout["annotations"].append({"text": literal(label), "showarrow": False, "font": {"size": 11}, **place})
 
     def axis(self, name: str, **settings: Any) -> None:
         self.layout[f"{name}axis"] |= settings

@@ -47,7 +47,8 @@ def network(model: Network, result: Outcome, r: int) -> None:
     for link in links:
         flow = "" if link.flow is None else words.rate(link.flow, unit, 3)
         target = "out" if link.target == outside and not job_class.closed else link.target
-        label = _quoted(words.percent(link.chance) if link.chance < 1 - 1e-9 else "", flow)
+        chance = words.percent(link.chance) if link.chance < 1 - 1e-9 else ""
+        label = _quoted(f"{flow} ({chance})" if flow and chance else flow or chance)
         body.append(f"{link.source} -> {target} [label={label}]")
     _draw(body)
     busy, saturated = words.percent(colours.BUSY), words.percent(colours.SATURATED)

@@ -58,7 +58,7 @@ def _waiting(queue: Queue, result: QueueResult) -> None:
         typed = st.text_input(f"Service starts within ({unit})", key="within", placeholder=usual, width=170)
         within = fields.argument("The time", typed or usual, fields.time, unit)
         share = distribution.served_within(within)
-        text.verdict(f"for {words.percent(share, 5)}" + " of those let in" * bool(result.p_loss))
+        text.finding(f"for {words.percent(share, 5)}" + " of those let in" * bool(result.p_loss))
     chart = Chart("Share whose service starts in time", f"Wait ({unit})", 300, legend=False)
     chart.line(
         None, *pictures.served_curve(distribution, result.waiting_time, result.p_wait or 0, within), colours.MODEL
@@ -109,7 +109,7 @@ def sizing(slot: Slot, queue: Queue, result: Outcome) -> None:
     goal = goal_on(figure, "<=", typed or suggested)
     found, varied = answers.sought(queue, path, goal.text), input_at(queue, path)
     gives = figure.show(figure.get(found.result))
-    text.verdict(f"{questions[path]}: {varied.show(found.value)}. The {figure.label} is then {gives}.")
+    text.finding(f"{questions[path]}: {varied.show(found.value)}. The {figure.label} is then {gives}.")
     if not found.result.exact:
         text.warnings(found.result.warnings)
     st.button("Use this", on_click=slot.remodel, args=(lambda _: found.model,), disabled=found.model == queue)

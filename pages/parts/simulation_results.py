@@ -97,7 +97,7 @@ def _error_bars(pairs: Sequence[agreement.Pair]) -> None:
             f'<b style="{span};background:{colours.MEASURED}"></b>'
             f'<i style="left:{50 + middle}%;background:{colours.MEASURED}"></i>'
         )
-        simulated = f"{pair.output.show(pair.simulated)} ± {words.percent(pair.relative[1], 2)}"
+        simulated = f"{pair.output.show(pair.simulated)} ± {pair.output.show((pair.high - pair.low) / 2, 2)}"
         cells = "".join(
             f'<td class="figure">{escape(cell)}</td>' for cell in (pair.output.show(pair.formula), simulated)
         )

@@ -48,6 +48,11 @@ def verdict(text: str, bad: bool = False) -> None:
     st.html(f'<p class="verdict{" bad" * bad}">{escape(text)}</p>')
 
 
+def finding(text: str) -> None:
+    """A section's own answer, as prominent as the page's verdict."""
+    st.html(f'<p class="finding">{escape(text)}</p>')
+
+
 def note(text: str, style: str = "") -> None:
     if text or style:
         st.html(f'<p class="note {style}">{escape(text)}</p>')

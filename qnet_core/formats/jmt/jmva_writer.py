@@ -98,17 +98,19 @@ def _losses(study: Study, model: Network) -> tuple[str, ...]:
             "A .jmva file lists a load-dependent time for every job, and there are too many; save as .yaml."
         )
     left_out = {
-        "the model's name, which the file's name replaces": model.name,
+        "the model's name": model.name,
         f"the time unit (the numbers are in {model.time_unit})": model.time_unit != "s",
         "routing (the visits are kept)": any(job_class.routed for job_class in model.classes),
         "costs": any(station.cost is not None for station in model.stations),
         "capacities": any(station.capacity < math.inf for station in model.stations),
         "disciplines": any(station.discipline != "fcfs" for station in model.stations),
         "coefficients of variation": (arrays.service_cv != 1).any() or any(c.arrival_cv != 1 for c in model.classes),
-        "scenarios, targets and measurements": study.scenarios or study.targets or study.measured,
+        "scenarios": study.scenarios,
+        "targets": study.targets,
+        "measurements": study.measured,
     }
     lost = [what for what, present in left_out.items() if present]
-    notes = [f"A .jmva file can't hold {words.listing(lost, most=9)}."] if lost else []
+    notes = [f"A .jmva file can't hold {words.listing(lost, 'or', most=12)}."] if lost else []
     notes += [f"{cause}; the file can't say so, and its results will pass for exact." for cause in broken]
     if (arrays.thinking.any(axis=0) & (arrays.think_time > 0)).any():
         notes.append("Think time is added to the time at the class's reference station.")
