@@ -45,7 +45,7 @@ def solving(model: Any, method: str = "auto") -> Callable[[], Any]:
 def reading(stations: int) -> Callable[[], Any]:
     from qnet_core.model.study import Study
 
-    return partial(files.read, files.write(Study(classes(80, 1, stations)), "m.yaml")[0], "m.yaml")
+    return partial(files.read, files.write(Study(classes(90, 1, stations)), "m.yaml")[0], "m.yaml")
 
 
 # what grows: the work at size n, the smaller n, and the factor that the algorithm predicts
@@ -58,7 +58,7 @@ GROWTH: dict[str, tuple[Callable[[int], Callable[[], Any]], int, str]] = {
     "stations, 50 classes, Schweitzer": (lambda n: solving(classes(50, 20, n), "schweitzer"), 100, "10"),
     "servers of one queue": (lambda n: solving(queue(arrival_rate=0.999 * n, service_time=1, servers=n)), 10**7, "3.2"),
     "services simulated": (lambda n: partial(qnet.simulate, shop(100), 1, n), 3_000_000, "10"),
-    "stations in a file of 80 classes": (reading, 200, "10"),
+    "stations in a file of 90 classes": (reading, 200, "10"),
 }
 ALIASES = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))
 ENTITIES = '<!DOCTYPE m [<!ENTITY a0 "xx">' + "".join(f'<!ENTITY a{n + 1} "&a{n};&a{n};">' for n in range(60))

@@ -18,6 +18,7 @@ def assert_agrees(model, completions=400_000):
     formula = solve(model)
     assert formula.exact
     compared = agreement.pairs(model, formula, simulate(model, 1, completions))
+    assert compared[0].settled
     assert [(pair.output.path, pair.formula, pair.simulated) for pair in compared if pair.agrees is False] == []
     assert compared[0].simulated == approx(compared[0].formula, rel=0.06)
 
@@ -164,6 +165,11 @@ def test_bad_arguments(keys, message):
 def test_a_wrong_formula_is_called_out():
     model = closed(6, a={"demand": 1, "service_cv": 3}, b=1)
     assert "differ" in agreement.verdict(agreement.pairs(model, solve(model), simulate(model, 1, 400_000)))
+
+
+def test_a_run_that_is_too_short_does_not_blame_the_formula():
+    model = closed(50_000, 1, a=1)
+    assert "too short to judge" in agreement.verdict(agreement.pairs(model, solve(model), simulate(model, 1, 50_000)))
 
 
 def test_the_classroom_experiment_marks_the_five_cells_of_theory():

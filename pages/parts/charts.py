@@ -36,9 +36,11 @@ class Chart:
         self.layout: dict[str, Any] = {
             "title": {"text": literal(title), "font": {"size": 14}, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 5}},
             "height": height,
-            "margin": {"l": 5, "r": 10, "t": 28, "b": 5},
-            "xaxis": {"title": {"text": literal(x_title), "standoff": 10}, "rangemode": "tozero", "automargin": True},
-            "yaxis": {"rangemode": "tozero", "automargin": True},
+            # Fixed margins and an empty template: measuring labels makes Plotly lay each chart out twice.
+            "margin": {"l": 48, "r": 10, "t": 28, "b": 46},
+            "template": {"layout": {}},
+            "xaxis": {"title": {"text": literal(x_title), "standoff": 10}, "rangemode": "tozero", "automargin": False},
+            "yaxis": {"rangemode": "tozero", "automargin": False},
             "showlegend": legend,
             "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "traceorder": "normal"},
             "hovermode": "closest",
@@ -102,7 +104,8 @@ class Chart:
         self.layout["annotations"].append({"text": literal(label), "showarrow": False, "font": {"size": 11}, **place})
 
     def axis(self, name: str, **settings: Any) -> None:
-        self.layout[f"{name}axis"] |= settings
+        wordy = settings.get("type") == "category" or "title" in settings
+        self.layout[f"{name}axis"] |= settings | ({"automargin": True} if wordy else {})
 
     def top(self, *values: Values) -> None:
         """End the y axis a little above these values, whatever else is drawn."""

@@ -20,9 +20,10 @@ def show() -> None:
             load_test_inputs.corrections(test)
         with answer:
             _results(found := _fitted(test))
-        for title, rows in found.tables().items():
-            with answer if title == "Steps" else inputs:
-                tables.show(rows, title)
+            for _ in frame.fold("Measured and fitted, step by step"):
+                tables.show(found.tables()["Steps"], "steps")
+        with inputs:
+            _parameters(found)
     except ModelError as error:
         with answer:
             text.verdict("No model yet", bad=True)
@@ -39,6 +40,12 @@ def _fitted(test: LoadTest) -> Fit:
             test.memo["fit"] = question, fit_steps(kept, test.think_time.strip() or None, servers)
     found: Fit = test.memo["fit"][1]
     return found
+
+
+def _parameters(found: Fit) -> None:
+    tables.show(found.tables()["Network"], "network")
+    for _ in frame.fold("The USL's coefficients, with intervals"):
+        tables.show(found.tables()["USL"], "USL")
 
 
 def _take(study: Study, page: str) -> None:

@@ -101,7 +101,7 @@ def _error_bars(pairs: Sequence[agreement.Pair]) -> None:
         cells = "".join(
             f'<td class="figure">{escape(cell)}</td>' for cell in (pair.output.show(pair.formula), simulated)
         )
-        label, agrees = escape(text.capital(pair.output.label)), "✓" if pair.agrees else "✗"
+        label, agrees = escape(text.capital(pair.output.label)), {True: "✓", False: "✗", None: "?"}[pair.agrees]
         rows.append(f'<tr><td>{label}</td>{cells}<td width="24%" class="interval">{marks}</td><td>{agrees}</td></tr>')
     head = '<th></th><th class="figure">Formula</th><th class="figure">Simulated</th>'
     head += '<th colspan="2">95% interval and formula</th>'

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -131,7 +132,7 @@ def fit_steps(steps: Steps, think_time: float | str | None, servers: Mapping[str
     fitted = fit_network(steps, think or 0, counts)
     rows = zip(steps.users.tolist(), steps.throughput.tolist(), steps.response_time.tolist(), strict=True)
     points = tuple(Step(users=n, throughput=x, response_time=r if np.isfinite(r) else None) for n, x, r in rows)
-    usl = fit_usl(steps.users, steps.throughput)
+    usl = _usl_of(tuple(steps.users.tolist()), tuple(steps.throughput.tolist()))
     warnings += fitted.warnings
     # The cautions travel with the model, to other pages and into reports.
     span = f"{words.number(steps.users.min())} to {words.number(steps.users.max())} users"
@@ -140,3 +141,8 @@ def fit_steps(steps: Steps, think_time: float | str | None, servers: Mapping[str
         fitted.model.to_dict() | {"description": "".join(filter(str.isprintable, about))}
     )
     return Fit(steps.source, points, think, usl, fitted.error, tuple(warnings), model, fitted.throughput)
+
+
+@lru_cache(maxsize=4)  # it doesn't depend on the think time or the servers, which users adjust
+def _usl_of(users: tuple[float, ...], throughput: tuple[float, ...]) -> Usl:
+    return fit_usl(np.array(users), np.array(throughput))

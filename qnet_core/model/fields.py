@@ -201,6 +201,15 @@ def given(part: Part, names: Iterable[str]) -> list[str]:
     return [name for name in names if getattr(part, name) != type(part).model_fields[name].default]
 
 
+def check_room(capacity: float, servers: float) -> None:
+    if capacity < servers < math.inf:
+        raise ModelError(
+            f"capacity is {capacity}, less than the {servers} servers. Capacity includes the jobs in service, so use "
+            f"{servers} for no waiting room, or more.",
+            ("capacity",),
+        )
+
+
 def _share(value: Any, unit: str) -> float:
     return units.read_share(value)
 

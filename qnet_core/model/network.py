@@ -88,12 +88,7 @@ class Station(fields.Part):
         if self.type == "delay" and (self.speedup is not None or 1 < self.servers < math.inf):
             key = "speedup" if self.speedup else "servers"
             raise ModelError(f"a delay serves every job at once; remove {key}, or make it a queue.", (key,))
-        if self.capacity < self.servers < math.inf:
-            raise ModelError(
-                f"capacity is {self.capacity}, less than the {self.servers} servers. Capacity includes the jobs in "
-                f"service, so use {self.servers} or more.",
-                ("capacity",),
-            )
+        fields.check_room(self.capacity, self.servers)
         return self
 
 

@@ -32,12 +32,7 @@ class Queue(fields.Document):
             raise ModelError("population and think_time go together; give both, or arrival_rate in their place.")
         if self.service_rates is not None and self.servers != 1:
             raise ModelError("service_rates already says how fast the servers are; remove servers.", ("servers",))
-        if self.capacity < self.servers < math.inf:
-            raise ModelError(
-                f"capacity is {self.capacity}, less than the {self.servers} servers. Capacity includes the jobs in "
-                f"service, so use {self.servers} for no waiting room, or more.",
-                ("capacity",),
-            )
+        fields.check_room(self.capacity, self.servers)
         return self
 
 

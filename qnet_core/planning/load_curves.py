@@ -17,6 +17,7 @@ from qnet_core.solvers.curves import curve_at, curve_seconds, has_curve
 
 _POINTS = 150
 _SOLVED_POINTS = 30
+_CELLS = 100_000  # stations times classes, over all the points of a curve that is solved point by point
 _CURVE_SECONDS = 5
 
 
@@ -51,22 +52,23 @@ def loads(model: Model, varied: Input, also: float = 0) -> np.ndarray:
     present, limit = max(varied.value, also), saturation(model, varied)
     parts = [model] if isinstance(model, Queue) else model.stations
     lossy = any(part.capacity < math.inf or getattr(part, "patience", None) for part in parts)
+    points = int(np.clip(_CELLS // (1 if isinstance(model, Queue) else model.arrays.demand.size), 6, _SOLVED_POINTS))
     if varied.kind == "count":
         top = min(max(2 * _knee(model, varied), 1.3 * present, 10), varied.high)
         cheap = isinstance(model, Network) and has_curve(model)
-        values = np.linspace(1, top, _POINTS if cheap else _SOLVED_POINTS).round()
+        values = np.linspace(1, top, _POINTS if cheap else points).round()
     elif isinstance(model, Network) and model.arrays.population.any() and not varied.sets:
         # Factors that keep the populations whole, as far as can be, so that rounding doesn't make a staircase.
         users = model.arrays.population[model.arrays.population > 0]
         steps = int(common if (common := np.gcd.reduce(users)) >= 3 else users.min())
         most = min(max(2 * present * steps, 8), varied.high * steps)
-        values = np.linspace(1, most, _SOLVED_POINTS).round() / steps
+        values = np.linspace(1, most, points).round() / steps
     elif limit is None or lossy:
         top = min(max(2 * present, 2 * (limit or 0) if lossy else 0) or 1, varied.high)
-        values = np.linspace(top / _SOLVED_POINTS, top, _SOLVED_POINTS)
+        values = np.linspace(top / points, top, points)
     else:
         # Closer together near saturation, where the curve turns up.
-        values = limit * (1 - np.linspace(1, 0.1, _SOLVED_POINTS) ** 2)
+        values = limit * (1 - np.linspace(1, 0.1, points) ** 2)
     return np.unique(np.clip(np.append(values, [varied.value, also or varied.value]), varied.low, varied.high))
 
 

@@ -28,6 +28,7 @@ class Pair:
     low: float
     high: float
     exact: bool  # the formula; an approximation gets no benefit of the doubt
+    settled: bool  # the simulation; if not, it is no judge
 
     @property
     def gap(self) -> float | None:
@@ -42,7 +43,7 @@ class Pair:
 
     @property
     def agrees(self) -> bool | None:
-        if self.formula is None:
+        if self.formula is None or not self.settled:
             return None
         half = max(self.high - self.simulated, self.simulated - self.low)
         margin = half * (_WIDER if self.exact or self.output.station else 1) + 1e-9 * self.simulated
@@ -68,7 +69,9 @@ def pairs(model: Model, formula: Outcome, simulated: Simulation) -> list[Pair]:
     for output in listed:
         if (figure := output.get(simulated)) is not None:
             interval: Any = reduce(getitem, output.keys, simulated.intervals)
-            found.append(Pair(output, output.get(formula), figure, interval[0], interval[1], formula.exact))
+            found.append(
+                Pair(output, output.get(formula), figure, interval[0], interval[1], formula.exact, simulated.settled)
+            )
     return found
 
 
@@ -87,10 +90,13 @@ def table(compared: Sequence[Pair]) -> Rows:
 
 
 def verdict(compared: Sequence[Pair]) -> str:
-    first = compared[0]
+    first = next((pair for pair in compared if pair.simulated), compared[0])  # a class may be empty
     found = f"{first.output.show(first.simulated)} ± {first.output.show((first.high - first.low) / 2, 2)}"
     if first.formula is None:
         return f"The formulas give no answer here. In the simulation, {first.output.label} is {found}."
+    if not first.settled:
+        claim = f"{first.output.label} of {first.output.show(first.formula)}"
+        return f"This run is too short to judge the formula, which gives a {claim}."
     apart = [pair for pair in compared if pair.agrees is False]
     if not apart:
         both = f"{first.output.show(first.formula)} by formula and {found} simulated"

@@ -44,6 +44,7 @@ class Simulated:
     """What a simulation adds to a result."""
 
     intervals: Mapping[str, Any]  # the result's layout, with [low, high] for each figure
+    settled: bool  # false if the run was too short, or a queue kept growing
     seed: int
     completions: int
     histograms: Mapping[str, Histogram] = field(repr=False, compare=False)  # by class; "" for a single queue

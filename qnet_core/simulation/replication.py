@@ -11,7 +11,7 @@ from qnet_core.simulation import engine
 from qnet_core.simulation.plant import JOB, NOBODY, Plant
 
 WARM_UP = 0.1  # run first and discarded, as a share of the services that are measured
-_LONGEST_STRETCH = 500_000  # services between two looks at progress
+_LONGEST_STRETCH = 2_000_000  # services between two looks at progress
 
 Totals = dict[str, np.ndarray]  # sums over the measured part of a run, so that runs pool by adding
 

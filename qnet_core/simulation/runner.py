@@ -11,7 +11,7 @@ from typing import Any, overload
 import numpy as np
 
 from qnet_core import limits, words
-from qnet_core.model import Model, ModelError, Network, Queue, fields
+from qnet_core.model import JobClass, Model, ModelError, Network, Queue, fields
 from qnet_core.results import Result
 from qnet_core.simulation import estimates
 from qnet_core.simulation.estimates import REPLICATIONS, Histogram, SimulatedNetwork, SimulatedQueue
@@ -65,13 +65,15 @@ def simulate(
 
     result, intervals = estimate(whole), estimates.intervals(totals, estimate)
     names = [""] if isinstance(model, Queue) else [job_class.name for job_class in model.classes]
-    warnings = _growth(model, runs) or _too_short(model, names, intervals, runs)
+    doubts = _growth(model, runs) or _too_short(model, names, intervals, runs)
+    warnings = doubts + _absent(model)
     figures: dict[str, Any] = vars(result) | {
         "warnings": result.warnings + warnings + _clockwork(plant) + _blurred(plant, runs)
     }
     return (SimulatedQueue if isinstance(model, Queue) else SimulatedNetwork)(
         **figures,
         intervals=intervals,
+        settled=not doubts,
         seed=seed,
         completions=completions,
         histograms={name: Histogram(whole["counts"][r], 1 / scales[r]) for r, name in enumerate(names)},
@@ -96,7 +98,7 @@ def _run_all(
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS), initializer=_give_way) as pool:
         futures = [pool.submit(run, *pair) for pair in enumerate(np.random.SeedSequence(seed).spawn(REPLICATIONS))]
         try:
-            while wait(futures, timeout=0.2).not_done:
+            while wait(futures, timeout=0.4).not_done:
                 if progress:
                     progress(min(sum(done) / (completions * (1 + WARM_UP)), 1))
         finally:
@@ -108,7 +110,7 @@ def _give_way() -> None:
     """Let other visitors' pages go first. Only Linux gives each thread a priority of its own."""
     if sys.platform == "linux":
         with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 15)
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 5)
 
 
 def _growth(model: Model, runs: Sequence[Replication]) -> tuple[str, ...]:
@@ -140,9 +142,9 @@ def _too_short(
         finished, whose = min(run.totals["finished"][r] for run in runs), f" of class {name!r}" if name else ""
         measured = min(run.totals["time"][0] for run in runs)
         part = model.classes[r] if isinstance(model, Network) else model
-        if part.population == 0 or part.arrival_rate == 0:
-            found.append(f"There are no jobs{whose}, so its times read 0.")
-        elif high - low > _WIDE * (high + low):
+        if _is_empty(part):
+            continue
+        if high - low > _WIDE * (high + low):
             width = words.percent((high - low) / (high + low), 2)
             found.append(
                 f"The run is too short: the response time{whose} is known only to ±{width}. Simulate more services."
@@ -150,6 +152,15 @@ def _too_short(
         elif finished < max(_FEW, 10 * (part.population or 0)) or measured * WARM_UP < high:
             found.append(f"The run is too short for the jobs{whose} to get past its start. Simulate more services.")
     return tuple(found)
+
+
+def _is_empty(part: Queue | JobClass) -> bool:
+    return part.population == 0 or part.arrival_rate == 0
+
+
+def _absent(model: Model) -> tuple[str, ...]:
+    classes = model.classes if isinstance(model, Network) else ()
+    return tuple(f"Class {c.name!r} has no jobs, so its times read 0." for c in classes if _is_empty(c))
 
 
 def _clockwork(plant: Plant) -> tuple[str, ...]:

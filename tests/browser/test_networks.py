@@ -1,7 +1,9 @@
+import sys
+
 from pytest import approx
 
 from qnet_core import load, solve
-from qnet_core.examples import example
+from qnet_core.examples import FOLDER, example
 from qnet_core.formats import links
 from qnet_core.model.study import Study
 from tests.browser import driving as do
@@ -152,6 +154,17 @@ def test_names_stay_text_on_every_page(page, address):
     for section in ("Scenarios", "What to buy", "What matters", "Sweeps"):
         do.click(page, section)
     assert fetched == []
+
+
+def test_the_dashboard_can_start_with_a_file(page):
+    command = [sys.executable, "-m", "qnet_core", "app", str(FOLDER / "clinic.yaml"), "--no-browser", "--port"]
+    with do.server(command) as fresh:
+        page.goto(fresh)
+        page.wait_for_url("**/open_network*")
+        do.settle(page)
+        assert "doctors station is the bottleneck, 80% busy" in do.verdict(page)
+        do.go(page, "qnet")
+        page.wait_for_selector("text=What if traffic doubles?")
 
 
 def test_a_damaged_link_is_reported(page, address):
