@@ -1,5 +1,6 @@
 """Compiles the numba loops ahead of use. numba keeps them on disk, so this takes long only the first time."""
 
+import atexit
 import os
 import subprocess
 import sys
@@ -17,7 +18,8 @@ def in_background() -> None:
         os.environ[_STARTED] = "1"
         quiet = subprocess.DEVNULL
         command = [sys.executable, "-m", "qnet_core.warmup"]
-        subprocess.Popen(command, cwd=Path(__file__).parent.parent, stdin=quiet, stdout=quiet, stderr=quiet)
+        process = subprocess.Popen(command, cwd=Path(__file__).parent.parent, stdin=quiet, stdout=quiet, stderr=quiet)
+        atexit.register(process.terminate)
 
 
 def import_ahead() -> None:
