@@ -114,6 +114,11 @@ class Chart:
             self.axis("y", range=[0, 1.12 * float(known.max())])
 
     def figure(self) -> go.Figure:
+        # Small numbers make long labels, and a legend needs room of its own; only then are the margins measured.
+        heights = [y for trace in self.traces for y in trace["y"] if isinstance(y, int | float)]
+        top = self.layout["yaxis"].get("range", [0, max(heights, default=1)])[1]
+        self.layout["yaxis"]["automargin"] |= bool(top < 0.05)
+        self.layout["xaxis"]["automargin"] |= bool(self.layout["showlegend"])
         # Validation takes ten times as long as the rest, and a test does it for every chart instead.
         return go.Figure({"data": self.traces, "layout": self.layout}, _validate=False)
 
