@@ -99,16 +99,26 @@ def go(page, title):
 
 def edit_cell(page, table, row, column, value, gutter=True):
     """The editor is a canvas, so this walks to the cell with the keyboard."""
-    page.evaluate("document.activeElement.blur()")
-    page.wait_for_timeout(300)
+    from playwright.sync_api import TimeoutError as Late
+
     spot = {"x": 45 if gutter else 20, "y": 50 + 30 * row}
-    page.locator("[data-testid=stDataFrame]").nth(table).click(position=spot, delay=80)
-    page.wait_for_timeout(250)
-    for _ in range(column):
-        page.keyboard.press("ArrowRight")
-        page.wait_for_timeout(80)
-    page.keyboard.press("Enter")
     box = page.locator("#portal textarea, #portal input, .gdg-input").first
+    for tries_left in reversed(range(4)):
+        page.evaluate("document.activeElement.blur()")
+        page.wait_for_timeout(300)
+        page.locator("[data-testid=stDataFrame]").nth(table).click(position=spot, delay=80)
+        page.wait_for_timeout(250)
+        for _ in range(column):
+            page.keyboard.press("ArrowRight")
+            page.wait_for_timeout(80)
+        page.keyboard.press("Enter")
+        try:
+            box.wait_for(timeout=5000)
+            break
+        except Late:  # the first click after an edit in another table sometimes selects nothing
+            if not tries_left:
+                raise
+            page.keyboard.press("Escape")
     box.fill(str(value))
     page.wait_for_timeout(100)
     box.press("Enter")
